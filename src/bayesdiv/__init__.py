@@ -1,0 +1,40 @@
+"""Species richness, rank probabilities and entropies from counts, with credible intervals.
+
+Names load on first use, so that importing the package does not import the samplers.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from bayesdiv._version import __version__
+
+if _typing.TYPE_CHECKING:
+    from bayesdiv._counts import Counts
+    from bayesdiv._errors import InputError
+    from bayesdiv._examples import example
+
+_HOMES = {
+    "Counts": "_counts",
+    "InputError": "_errors",
+    "example": "_examples",
+}
+_MODULES = ("theory",)
+
+__all__ = [
+    "Counts",
+    "InputError",
+    "__version__",
+    "example",
+]
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name in _MODULES:
+        return _importlib.import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(_importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
