@@ -12,19 +12,24 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._counts import Counts
     from bayesdiv._errors import InputError
     from bayesdiv._examples import example
+    from bayesdiv._minimise import Baseline, minimise
 
 _HOMES = {
+    "Baseline": "_minimise",
     "Counts": "_counts",
     "InputError": "_errors",
     "example": "_examples",
+    "minimise": "_minimise",
 }
 _MODULES = ("theory",)
 
 __all__ = [
+    "Baseline",
     "Counts",
     "InputError",
     "__version__",
     "example",
+    "minimise",
 ]
 
 
