@@ -1,0 +1,47 @@
+"""Wording for messages, and keeping names from a user's file as plain text."""
+
+import re
+from collections.abc import Iterable
+
+# Control characters, line separators, bidirectional overrides and lone surrogates.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+
+
+def printable(text: str) -> str:
+    r"""Spell out the characters that a terminal would act on.
+
+    >>> print(printable("oak\x1b[31m"))
+    oak\x1b[31m
+    """
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Return `printable` text, behind an apostrophe if a spreadsheet would take it for a formula.
+
+    >>> [spreadsheet_safe(name) for name in ("=1+1", "-3.5", "oak")]
+    ["'=1+1", '-3.5', 'oak']
+    """
+    text = printable(text)
+    if text.lstrip().startswith(_FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text
+
+
+def quoted(name: str) -> str:
+    """Quote a name for a message, cut short if it is long."""
+    return f"'{printable(name if len(name) <= 60 else name[:57] + '...')}'"
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Quote the first few names, and count the rest."""
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    """Write '1 sample' or '2,000 samples'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
