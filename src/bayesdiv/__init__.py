@@ -9,6 +9,7 @@ import typing as _typing
 from bayesdiv._version import __version__
 
 if _typing.TYPE_CHECKING:
+    from bayesdiv._baselines import baselines
     from bayesdiv._counts import Counts
     from bayesdiv._errors import InputError
     from bayesdiv._examples import example
@@ -18,6 +19,7 @@ _HOMES = {
     "Baseline": "_minimise",
     "Counts": "_counts",
     "InputError": "_errors",
+    "baselines": "_baselines",
     "example": "_examples",
     "minimise": "_minimise",
 }
@@ -28,6 +30,7 @@ __all__ = [
     "Counts",
     "InputError",
     "__version__",
+    "baselines",
     "example",
     "minimise",
 ]

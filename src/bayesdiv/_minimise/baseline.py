@@ -1,4 +1,4 @@
-"""What a minimiser returns, and the entropies of species held in groups."""
+"""What a minimiser returns."""
 
 from __future__ import annotations
 
@@ -8,15 +8,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from bayesdiv._counts import Integers
-from bayesdiv._errors import InputError, check_number
-
-Floats = NDArray[np.float64]
-
-# Enumerating more species than this would take gigabytes.
-_MOST_ENUMERATED = 10**8
+from bayesdiv._errors import InputError
+from bayesdiv._grouped import MOST_ENTRIES, Floats, check_order, grouped_renyi, log_of_base
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +52,7 @@ class Baseline:
     @cached_property
     def probabilities(self) -> Floats:
         """The rank-ordered probabilities r, one per species."""
-        if self.richness > _MOST_ENUMERATED:
+        if self.richness > MOST_ENTRIES:
             raise InputError(
                 f"{self.richness:,} species are too many to list: use levels and multiplicities"
             )
@@ -77,31 +73,3 @@ class Baseline:
             f"<Baseline by {self.method}: {self.richness:,} species, "
             f"Shannon entropy {self.renyi():.3f} nats, ψ = {self.history[-1]:.4g}>"
         )
-
-
-def grouped_renyi(levels: Floats, multiplicities: ArrayLike, q: float) -> float:
-    """The Rényi entropy, in nats, of `multiplicities` species at each positive level."""
-    logs, masses = np.log(levels), levels * multiplicities
-    top = logs.max()
-    if q == 1:
-        entropy = -(masses @ logs)
-    elif q > 1e18:
-        entropy = -top
-    elif abs(q - 1) < 0.01:
-        entropy = np.log1p(masses @ np.expm1((q - 1) * logs)) / (1 - q)
-    else:
-        entropy = np.log(masses @ np.exp((q - 1) * (logs - top))) / (1 - q) - top
-    return max(0.0, float(entropy))
-
-
-def check_order(q: object) -> float:
-    """Return the order of an entropy as a float."""
-    order = math.inf if isinstance(q, float) and q == math.inf else check_number("q", q)
-    if order < 0:
-        raise InputError(f"q must be 0 or more, not {q}")
-    return order
-
-
-def log_of_base(base: object) -> float:
-    """The number of nats in one unit of entropy."""
-    return 1.0 if base is None else math.log(check_number("base", base, above=1))

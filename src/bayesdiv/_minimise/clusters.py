@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from bayesdiv._counts import Counts, Integers
-from bayesdiv._minimise.baseline import Baseline, Floats
+from bayesdiv._grouped import Floats
+from bayesdiv._minimise.baseline import Baseline
 
 # Clusters of abundant species hold 0 or 1 species, which leaves ψ nearly blind to them. A species
 # keeps its observed frequency if it was seen more often than _MOST_FITTED, or more often than

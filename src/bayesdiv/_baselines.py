@@ -1,0 +1,91 @@
+"""The classical estimators and the paper's minimisers in one table."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bayesdiv import _classical
+from bayesdiv._classical import Estimate
+from bayesdiv._counts import as_counts
+from bayesdiv._errors import InputError, check_share
+from bayesdiv._grouped import check_order, generator, grouped_renyi, log_of_base
+from bayesdiv._minimise import minimise
+
+
+def baselines(
+    counts: Any,
+    *,
+    prob: float = 0.95,
+    q: float | Iterable[float] = (),
+    base: float | None = None,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Estimate diversity by the classical methods and by the paper's two minimisers.
+
+    The columns are `method`, `quantity`, `estimate`, `low` and `high`. The limits form a confidence
+    interval of level `prob`. NaN means that there is no interval, or that the sample leaves the
+    estimator undefined. Quantities are named as in a fit's summary; `q` adds further orders.
+    Entropies are in nats unless a base is given.
+
+    - `plug-in`: the sample taken for the community.
+    - `chao1` and `ace`: richness and the unseen species.
+    - `good-turing`: coverage.
+    - `chao-jost`: entropies and Hill numbers, with bootstrap intervals from `seed`, and coverage.
+    - `clusters` and `ranks`: see `minimise`.
+
+    >>> table = baselines([9, 5, 3, 2, 2, 1, 1, 1, 1], seed=1).set_index(["method", "quantity"])
+    >>> float(table.loc[("chao1", "richness"), "estimate"].round(2))
+    12.84
+    """
+    sample, prob = as_counts(counts), check_share("prob", prob)
+    orders, unit, rng = _orders(q), log_of_base(base), generator(seed)
+    seen, size = sample.observed_species, sample.sample_size
+
+    def richness(value: Estimate) -> dict[str, Any]:
+        return {"richness": value, "unseen": np.subtract(value, seen)}
+
+    def entropies(values: list[Estimate]) -> dict[str, Any]:
+        pairs = list(zip(orders, values, strict=True))
+        renyi = {"shannon" if k == 1 else f"renyi{k:g}": np.divide(h, unit) for k, h in pairs}
+        return renyi | {f"hill{k:g}": np.exp(h) for k, h in pairs}
+
+    def community(levels: np.ndarray, sizes: np.ndarray, coverage: float) -> dict[str, Any]:
+        return (
+            richness(Estimate(sizes.sum()))
+            | entropies([Estimate(grouped_renyi(levels, sizes, order)) for order in orders])
+            | {"coverage": Estimate(coverage)}
+        )
+
+    results = {
+        "plug-in": community(sample.times_seen / size, sample.clusters, 1.0),
+        "chao1": richness(_classical.chao1(sample, prob)),
+        "ace": richness(_classical.ace(sample, prob)),
+        "good-turing": {"coverage": Estimate(_classical.good_turing_coverage(sample))},
+        "chao-jost": entropies(_classical.chao_jost_entropies(sample, orders, prob, rng))
+        | {"coverage": Estimate(_classical.chao_jost_coverage(sample))},
+    }
+    for method in ("clusters", "ranks"):
+        found = minimise(sample, method)
+        missed = found.levels * np.exp(special.xlog1py(float(size), -found.levels))
+        coverage = 1 - missed @ found.multiplicities
+        results[method] = community(found.levels, found.multiplicities, coverage)
+    rows = [
+        (method, quantity, *map(float, values))
+        for method, quantities in results.items()
+        for quantity, values in quantities.items()
+    ]
+    return pd.DataFrame(rows, columns=["method", "quantity", "estimate", "low", "high"])
+
+
+def _orders(q: Any) -> list[float]:
+    """The orders 1 and 2, then the further ones, each once."""
+    further = [q] if isinstance(q, numbers.Real) else q
+    if isinstance(further, str) or not isinstance(further, Iterable):
+        raise InputError(f"q must be a number or a sequence of numbers, not {q!r}")
+    return list(dict.fromkeys([1.0, 2.0, *(check_order(order) + 0.0 for order in further)]))
