@@ -14,14 +14,18 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._errors import InputError
     from bayesdiv._examples import example
     from bayesdiv._minimise import Baseline, minimise
+    from bayesdiv._tables.reader import read_table
+    from bayesdiv._tables.table import Table
 
 _HOMES = {
     "Baseline": "_minimise",
     "Counts": "_counts",
     "InputError": "_errors",
+    "Table": "_tables.table",
     "baselines": "_baselines",
     "example": "_examples",
     "minimise": "_minimise",
+    "read_table": "_tables.reader",
 }
 _MODULES = ("theory",)
 
@@ -29,10 +33,12 @@ __all__ = [
     "Baseline",
     "Counts",
     "InputError",
+    "Table",
     "__version__",
     "baselines",
     "example",
     "minimise",
+    "read_table",
 ]
 
 

@@ -1,0 +1,1 @@
+"""Reading tables: source -> grid of cells -> header -> layout -> tally -> `Table`."""

@@ -1,0 +1,80 @@
+"""BIOM 1 (JSON) and BIOM 2 (HDF5): observations by samples."""
+
+import io
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from bayesdiv._errors import InputError
+from bayesdiv._tables.grid import cell_text
+from bayesdiv._tables.limits import check_limit
+from bayesdiv._tables.matrices import read_matrix
+from bayesdiv._tables.options import SPECIES_BY_SITE
+from bayesdiv._tables.table import Table
+from bayesdiv._tables.tally import Reading
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_PARTS = (
+    "observation/ids",
+    "sample/ids",
+    *(f"sample/matrix/{n}" for n in ("data", "indices", "indptr")),
+)
+
+
+def is_biom(data: bytes) -> bool:
+    start = data[:200].replace(b"\0", b"")
+    return data.startswith(_HDF5) or bool(re.match(rb'[\xef\xbb\xbf\xff\xfe\s]*\{\s*"', start))
+
+
+def read_biom(data: bytes, reading: Reading) -> Table:
+    """Read the counts and the ids. Metadata, such as taxonomy, is not used."""
+    reading.form = "BIOM 2" if data.startswith(_HDF5) else "BIOM 1"
+    try:
+        matrix, species, samples = (_from_hdf5 if data.startswith(_HDF5) else _from_json)(data)
+    except InputError:
+        raise
+    except (KeyError, IndexError, OSError, RecursionError, TypeError, ValueError) as error:
+        reason = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"the file is not a valid {reading.form} table: {reason}") from error
+    return read_matrix(matrix, reading, species, samples, SPECIES_BY_SITE)
+
+
+def _from_json(data: bytes) -> tuple[Any, list[str], list[str]]:
+    from scipy import sparse
+
+    content = json.loads(data)
+    species, samples = ([str(item["id"]) for item in content[key]] for key in ("rows", "columns"))
+    shape = len(species), len(samples)
+    if tuple(content.get("shape", shape)) != shape:
+        raise ValueError(f"its shape is {content['shape']}, but its ids make {list(shape)}")
+    cells = np.array(content.pop("data"), np.float64)
+    dense = content["matrix_type"].lower() == "dense"
+    if cells.size and cells.shape != (shape if dense else (len(cells), 3)):
+        raise ValueError("its data do not fit its matrix_type and shape")
+    if dense:
+        return cells.reshape(shape), species, samples
+    row, column, values = cells.reshape(-1, 3).T
+    if not all(np.all((j == np.floor(j)) & (abs(j) < 2**31)) for j in (row, column)):
+        raise ValueError("a row or column index is out of range or not a whole number")
+    places = row.astype(np.int32), column.astype(np.int32)
+    return sparse.coo_array((values, places), shape=shape), species, samples
+
+
+def _from_hdf5(data: bytes) -> tuple[Any, list[str], list[str]]:
+    import h5py
+    from scipy import sparse
+
+    with h5py.File(io.BytesIO(data)) as file:
+        parts = [file[name] for name in _PARTS]
+        if any(not isinstance(part, h5py.Dataset) or part.external for part in parts):
+            raise ValueError("its counts are not stored in it")
+        check_limit("species", parts[0].size)
+        check_limit("samples", parts[1].size)
+        check_limit("bytes when unpacked", sum(part.nbytes for part in parts))
+        species, samples = ([cell_text(name) for name in part[:]] for part in parts[:2])
+        compressed = tuple(part[:] for part in parts[2:])
+    matrix = sparse.csc_array(compressed, shape=(len(species), len(samples)))
+    matrix.check_format()
+    return matrix, species, samples

@@ -1,0 +1,197 @@
+"""A table's named columns, and the counts in its cells."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bayesdiv._counts import Integers
+from bayesdiv._errors import InputError
+from bayesdiv._tables.grid import BLANK, MISSING, NUMBER, TEXT, Grid
+from bayesdiv._tables.numerals import decimal_mark, is_ambiguous, looks_whole, parse_count
+from bayesdiv._tables.tally import Reading
+from bayesdiv._tables.vocabulary import Role, key_of, role_of
+from bayesdiv._text import counted, listed, quoted
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The rows under the header. A column without a name has the name ''."""
+
+    names: list[str]
+    body: Grid
+
+    @cached_property
+    def roles(self) -> list[Role | None]:
+        return [role_of(name) for name in self.names]
+
+    @cached_property
+    def _census(self) -> Integers:
+        kinds = self.body.kinds()
+        return np.array([(kinds == kind).sum(axis=0) for kind in (BLANK, NUMBER, MISSING, TEXT)])
+
+    @property
+    def columns(self) -> range:
+        return range(len(self.names))
+
+    def having(self, *roles: Role | None) -> list[int]:
+        """The columns whose names suggest one of these roles."""
+        return [column for column, role in enumerate(self.roles) if role in roles]
+
+    def cells_of(self, kind: int, column: int) -> int:
+        """How many cells of a column are of this kind."""
+        return int(self._census[kind, column])
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether a column holds numbers, perhaps with a few faulty cells."""
+        return self.cells_of(NUMBER, column) >= max(self.cells_of(TEXT, column), 1)
+
+    def is_text(self, column: int) -> bool:
+        return self.cells_of(TEXT, column) > self.cells_of(NUMBER, column)
+
+    def is_empty(self, column: int) -> bool:
+        return not self.cells_of(TEXT, column) and not self.cells_of(NUMBER, column)
+
+    def is_whole(self, column: int) -> bool:
+        """Whether all of a column's numbers could be counts."""
+        codes = np.unique(self.body.codes[:, column])
+        codes = codes[self.body.word_kinds[codes] == NUMBER]
+        return self.is_numeric(column) and all(looks_whole(self.body.words[c]) for c in codes)
+
+    def distinct(self, *columns: int) -> int:
+        """The number of different values, or of different combinations of values."""
+        return len(self.groups(columns)[0])
+
+    def is_unique(self, *columns: int) -> bool:
+        return self.distinct(*columns) == self.body.height
+
+    def groups(self, columns: Sequence[int]) -> tuple[Integers, Integers]:
+        """The first row of each combination of values, in order, and each row's combination."""
+        group = np.zeros(self.body.height, np.int64)
+        first = group[:1]
+        for column in columns:
+            key = group * len(self.body.words) + self.body.codes[:, column]
+            _, first, group = np.unique(key, return_index=True, return_inverse=True)
+        return np.sort(first), np.argsort(np.argsort(first))[group]
+
+    def labels(self, columns: Sequence[int], joint: str) -> tuple[list[str], Integers]:
+        """The distinct names that some columns make together, and each row's place among them."""
+        first, group = self.groups(columns)
+        parts = self.body.codes[np.ix_(first, columns)].tolist()
+        words = self.body.words
+        return [joint.join(words[code] for code in row if code) for row in parts], group
+
+    def title(self, column: int) -> str:
+        """What messages call a column."""
+        return self.names[column] or f"column {self.body.positions[column]}"
+
+    def titles(self, columns: Iterable[int]) -> str:
+        return listed(map(self.title, columns), 12)
+
+    def place(self, row: int, column: int) -> str:
+        """Name a cell, with the name that its row begins with."""
+        first = self.body.words[self.body.codes[row, 0]]
+        label = f" ({quoted(first)})" if column and first else ""
+        name = quoted(self.names[column]) if self.names[column] else self.body.positions[column]
+        return f"row {self.body.lines[row]}{label}, column {name}"
+
+    def find(self, name: str, option: str) -> list[int]:
+        """The columns that an option names: exactly, but for case and spacing, or by position."""
+        found = (
+            [j for j in self.columns if self.title(j) == name.strip()]
+            or [j for j in self.columns if key_of(self.names[j]) == key_of(name) != ""]
+            or [j for j in self.columns if str(self.body.positions[j]) == name]
+        )
+        if not found:
+            raise InputError(
+                f"{option}: there is no column {quoted(name)}; "
+                f"the columns are {self.titles(self.columns)}"
+            )
+        return found
+
+    def find_one(self, name: str, option: str) -> int:
+        first, *others = self.find(name, option)
+        if others:
+            raise InputError(f"{option}: several columns are named {quoted(name)}; give a position")
+        return first
+
+    def keep_rows(self, rows: np.ndarray) -> Frame:
+        if rows.all():
+            return self
+        if not rows.any():
+            raise InputError("the table has no rows with both a name and a count")
+        return Frame(self.names, self.body.keep_rows(rows))
+
+    def keep_columns(self, columns: Sequence[int]) -> Frame:
+        if not columns:
+            raise InputError("no columns are left to read")
+        return Frame([self.names[j] for j in columns], self.body.keep_columns(columns))
+
+    def counts(
+        self,
+        columns: Sequence[int],
+        reading: Reading,
+        sample_at: Callable[[int, int], str],
+        note_blanks: bool = True,
+    ) -> tuple[Integers, Integers, Integers]:
+        """The nonzero counts of some columns: their rows, places in `columns`, and values.
+
+        Blank cells are 0. `sample_at(row, place)` names the sample that a cell belongs to.
+        """
+        body = self.body
+        codes = body.keep_columns(columns).codes
+        uses = np.zeros(len(body.words), np.int64)
+        for block in np.array_split(codes, 1 + codes.size // 10**7):
+            uses += np.bincount(block.ravel(), minlength=len(uses))
+
+        def first_cell(wanted: Iterable[int]) -> str:
+            chosen = np.zeros(len(uses), bool)
+            chosen[list(wanted)] = True
+            row, place = divmod(int(chosen[codes].argmax()), codes.shape[1])
+            return (
+                f"{self.place(row, columns[place])} holds {quoted(body.words[codes[row, place]])}"
+            )
+
+        used = [code for code in np.flatnonzero(uses).tolist() if code]
+        missing = [code for code in used if body.word_kinds[code] == MISSING]
+        written = {body.words[code]: int(uses[code]) for code in used}
+        mark = reading.options.decimal or decimal_mark(written, body.delimiter)
+        doubtful = [code for code in used if is_ambiguous(body.words[code])]
+        values = np.zeros(len(uses), np.int64)
+        for code in sorted(set(used).difference(missing, () if mark else doubtful)):
+            value = parse_count(body.words[code], mark or ".")
+            if isinstance(value, str):
+                hint = ". If the column holds no counts, give --ignore-column" * (len(columns) > 1)
+                if code in doubtful:
+                    hint = ". If the mark separates thousands, name the other one in --decimal"
+                raise InputError(f"{first_cell([code])}, {value}{hint}")
+            values[code] = value
+        if doubtful and not mark:
+            raise InputError(
+                f"{first_cell(doubtful)}, where the mark may separate thousands or decimals: give "
+                "--decimal point or --decimal comma. Only whole numbers, raw counts, can be used"
+            )
+        if doubtful and not reading.options.decimal and values[doubtful[0]] >= 1000:
+            reading.notes.append(
+                f"{quoted(body.words[doubtful[0]])} was read as {values[doubtful[0]]}, with a "
+                "thousands separator. If the mark is decimal, give --decimal."
+            )
+        if missing:
+            if reading.options.na == "error":
+                raise InputError(
+                    f"{first_cell(missing)}: the count is missing. Give --na zero if it means "
+                    "that none were seen, or --na drop to leave out the samples that have such cells"
+                )
+            if reading.options.na == "drop":
+                cells = np.argwhere(np.isin(codes, missing)).tolist()
+                reading.dropped_samples.update(sample_at(row, place) for row, place in cells)
+            else:
+                cell_count = counted(int(uses[missing].sum()), "missing count")
+                reading.notes.append(f"Took {cell_count} (NA) as 0.")
+        if uses[0] and note_blanks:
+            reading.notes.append(f"Took {counted(int(uses[0]), 'blank cell')} as 0.")
+        rows, places = np.nonzero((values > 0)[codes])
+        return rows, places, values[codes[rows, places]]

@@ -1,0 +1,167 @@
+"""Tell a table's layout from its columns, and hand it to that layout's reader."""
+
+from dataclasses import replace
+
+from bayesdiv._errors import InputError
+from bayesdiv._tables import columns
+from bayesdiv._tables.frame import Frame
+from bayesdiv._tables.frequencies import is_frequency_table, read_frequencies
+from bayesdiv._tables.lists import read_list
+from bayesdiv._tables.mothur import is_mothur, read_mothur
+from bayesdiv._tables.options import (
+    ABUNDANCES,
+    FREQUENCIES,
+    INDIVIDUALS,
+    LONG,
+    SITE_BY_SPECIES,
+    SPECIES_BY_SITE,
+)
+from bayesdiv._tables.orientation import FAIR, evidence
+from bayesdiv._tables.records import read_records
+from bayesdiv._tables.table import Table
+from bayesdiv._tables.tally import Reading
+from bayesdiv._tables.vocabulary import DARWIN_CORE, Role, key_of
+from bayesdiv._tables.wide import read_wide
+
+
+def read_frame(frame: Frame, reading: Reading) -> Table:
+    """Read named columns in the layout that the options give, or else the one that they show."""
+    options = reading.options
+    ignored = {j for name in options.ignore_columns for j in frame.find(name, "--ignore-column")}
+    reading.ignored_columns += map(frame.title, sorted(ignored))
+    frame = frame.keep_columns([j for j in frame.columns if j not in ignored])
+    columns.given_columns(frame, options)
+
+    layout = options.layout
+    if is_mothur(frame) and layout in (None, SITE_BY_SPECIES):
+        return read_mothur(frame, reading)
+    if layout in (SITE_BY_SPECIES, SPECIES_BY_SITE):
+        return read_wide(frame, reading)
+    if layout == FREQUENCIES or (layout is None and is_frequency_table(frame, options)):
+        return read_frequencies(frame, reading)
+    species = columns.species_column(frame, options)
+    if layout == INDIVIDUALS:
+        species = _only_names(frame, reading, None) if species is None else species
+        return read_records(frame, species, None, reading)
+    count = columns.count_column(frame, options, species)
+    if species is None:
+        return _without_species(frame, count, reading)
+    return _with_species(frame, species, count, reading)
+
+
+def _amounts(frame: Frame, reading: Reading, *taken: int | None) -> list[int]:
+    """The columns of numbers that nothing explains, and that may therefore be counts."""
+    free = columns.free_columns(frame, reading.options, *taken)
+    numeric = [j for j in free if frame.is_numeric(j) and frame.roles[j] in (None, Role.GROUP)]
+    if len(frame.names) > 1 and numeric[:1] == [0] and columns.is_row_number(frame, 0):
+        return numeric[1:]
+    return numeric
+
+
+def _with_species(frame: Frame, species: int, count: int | None, reading: Reading) -> Table:
+    options = reading.options
+    if count is not None:
+        return read_records(frame, species, count, reading)
+    free = columns.free_columns(frame, options, species)
+    amounts = _amounts(frame, reading, species)
+    samples = columns.named_samples(frame, options, species)
+    names = columns.with_genus(frame, species)
+    repeats = 3 * frame.distinct(*names) <= 2 * frame.body.height
+    if repeats or samples:
+        amounts = [j for j in amounts if frame.roles[j] is None]
+    if not amounts or frame.is_unique(*names, *samples):
+        columns.refuse_shares(frame, free if len(amounts) < 2 else ())
+    darwin_core = not DARWIN_CORE.isdisjoint(map(key_of, frame.names))
+    if len(amounts) == 1 and options.layout in (LONG, ABUNDANCES):
+        return read_records(frame, species, amounts[0], reading)
+    if options.layout is None and (not amounts or darwin_core):
+        _refuse_marks(frame, free, repeats)
+        return read_records(frame, species, None, reading)
+    if len(amounts) == 1 and len(free) - len(samples) <= 1 + bool(options.sample_column):
+        # Nothing else in the table could be the count, unless each row is one individual.
+        if frame.is_unique(*names, *samples) and samples:
+            return read_records(frame, species, amounts[0], reading)
+    mostly_zeros = len(amounts) > 1 and all("0" in frame.body.column(j) for j in amounts[:5])
+    if amounts and not samples and (not repeats or mostly_zeros) and options.layout != LONG:
+        if len(amounts) == 1 and options.layout is None:
+            _refuse_one_species(frame, species, amounts[0])
+        return read_wide(frame, reading, species)
+    raise InputError(
+        "cannot tell which column holds the counts"
+        + f" ({frame.titles(amounts)}?)" * bool(amounts)
+        + f": give --count-column, or --layout {INDIVIDUALS} if each row is one individual, or "
+        f"--layout {SPECIES_BY_SITE} or {SITE_BY_SPECIES} if the counts fill several columns"
+    )
+
+
+def _refuse_marks(frame: Frame, free: list[int], repeats: bool) -> None:
+    """A checklist with ticks, or counts written as text, is not one row per individual."""
+    for column in free if not repeats else ():
+        cells = set(frame.labels([column], "")[0]) - {""}
+        if {cell.lower() for cell in cells} <= {"x", "+", "*", "✓", "true", "false", "yes", "no"}:
+            raise InputError(
+                f"column {frame.titles([column])} looks like presence and absence: raw counts of "
+                f"individuals are needed. If each row is one individual, give --layout {INDIVIDUALS}"
+            )
+
+
+def _refuse_one_species(frame: Frame, names: int, amount: int) -> None:
+    if evidence([frame.names[amount]]) > FAIR and columns.column_evidence(frame, names) < 0:
+        raise InputError(
+            f"{frame.titles([amount])} looks like one species at several sites: give --layout "
+            f"{SITE_BY_SPECIES} if it is, or --layout {ABUNDANCES} if each row is a species"
+        )
+
+
+def _without_species(frame: Frame, count: int | None, reading: Reading) -> Table:
+    options = reading.options
+    free = columns.free_columns(frame, options, count)
+    amounts = _amounts(frame, reading, count)
+    text = [j for j in free if frame.is_text(j)]
+    if frame.body.height == 1 and not any(frame.names) and not text:
+        return read_list(frame, frame.columns, reading)
+    if count is None and len(amounts) < 2:
+        columns.refuse_shares(frame, free)
+    if count is None and len(amounts) == 1:
+        count = amounts.pop()
+        free.remove(count)
+    if count is None and len(frame.names) == 1 and not text:
+        count = 0
+        free = []
+    if count is None and len(amounts) == 2 == len(frame.names) and options.layout == ABUNDANCES:
+        return read_records(frame, 0, 1, reading)
+    if count is None and amounts and options.layout != LONG:
+        return read_wide(frame, reading)
+    if count is not None and len(amounts) > 1 and not options.count_column and not options.layout:
+        return read_wide(frame, reading)
+    labels = [j for j in free if frame.roles[j] in (None, Role.RANK, Role.SAMPLE, Role.GROUP)]
+    labels = [j for j in labels if j in text or not columns.is_row_number(frame, j)]
+    labels += [j for j in text if frame.roles[j] is Role.SERIAL]
+    if count is not None and not labels and not options.sample_column:
+        if not frame.having(Role.SAMPLE, Role.PLACE) or options.layout == ABUNDANCES:
+            return read_list(frame, [count], reading)
+    if count is not None and len(frame.names) == 2 and options.layout == ABUNDANCES:
+        reading.options = replace(options, species_column=frame.title(1 - count))
+        return read_records(frame, 1 - count, count, reading)
+    return read_records(frame, _only_names(frame, reading, count), count, reading)
+
+
+def _only_names(frame: Frame, reading: Reading, count: int | None) -> int:
+    """The species column of a table that has no other column of names."""
+    free = columns.free_columns(frame, reading.options, count)
+    names = [j for j in free if frame.roles[j] in (None, Role.RANK, Role.SERIAL)]
+    names = [j for j in names if frame.is_text(j)] or names
+    if len(names) > 1:
+        names = [j for j in names if not columns.is_row_number(frame, j)]
+    if len(names) > 1 and columns.named_samples(frame, reading.options, count) == []:
+        names = [j for j in names if columns.column_evidence(frame, j) > -FAIR]
+    told = reading.options.layout is not None
+    if len(names) == 1 and (told or columns.column_evidence(frame, names[0]) > -FAIR):
+        alone = len(frame.names) == 1
+        if told or (frame.is_text(names[0]) and (count is not None or alone)):
+            return names[0]
+    raise InputError(
+        f"cannot tell which of the columns {frame.titles(frame.columns)} names the species: give "
+        "--species-column, with --count-column and --sample-column if there are such columns, or "
+        "name the table's form with --layout"
+    )

@@ -1,0 +1,83 @@
+"""Numbers as people write them: 1234, 1234.0, 1234,0, 1,234, 1.234, 1 234 and 1.234e3."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+from bayesdiv._counts import MAX_COUNT
+
+_OTHER = {".": ",", ",": "."}
+_SPACERS = " '’\u00a0\u202f\u2009"
+_NUMBERS = {
+    mark: re.compile(
+        rf"[-+−]?((\d+|[1-9]\d{{0,2}}([{other}{_SPACERS}]\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}})"
+        rf"([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d{{1,3}})?( ?%)?"
+    )
+    for mark, other in _OTHER.items()
+}
+RAW_COUNTS = (
+    "raw counts of individuals are needed, not proportions, percent cover or rescaled counts"
+)
+
+
+def is_number(word: str) -> bool:
+    """Whether `word` is a number under either decimal mark."""
+    return word.isdecimal() or any(pattern.fullmatch(word) for pattern in _NUMBERS.values())
+
+
+def is_ambiguous(word: str) -> bool:
+    """Whether `word` is one number with a decimal point and another with a decimal comma."""
+    return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", word))
+
+
+def looks_whole(word: str) -> bool:
+    """Whether `word` is a count under either decimal mark."""
+    return any(isinstance(parse_count(word, mark), int) for mark in _OTHER)
+
+
+def decimal_mark(cells: Mapping[str, int], delimiter: str | None) -> str | None:
+    """Tell the decimal mark from how often each count is written, or None if it cannot be told."""
+    doubtful = [word for word in cells if is_ambiguous(word)]
+    proven = {
+        mark
+        for word in cells
+        for mark, other in _OTHER.items()
+        if _NUMBERS[mark].fullmatch(word) and not _NUMBERS[other].fullmatch(word)
+    }
+    if len(proven) == 1:
+        return proven.pop()
+    usual = "," if delimiter == ";" else "."
+    if not doubtful:
+        return usual
+    plain = {word: times for word, times in cells.items() if word.isdecimal() and word.strip("0")}
+    marks = {word[-4] for word in doubtful}
+    if marks == {_OTHER[usual]}:
+        # Beside small counts written without decimals, the usual separator marks thousands.
+        enough = delimiter == "," or 3 * sum(plain.values()) >= sum(
+            map(cells.__getitem__, doubtful)
+        )
+        return usual if enough and not proven else None
+    if marks == {usual} and (delimiter == "," or not plain):
+        return usual
+    return None
+
+
+def parse_count(word: str, mark: str) -> int | str:
+    """Return the count that `word` stands for, or else say why it is none. Never rounds."""
+    if word.isdecimal() and len(word) < 16:
+        return int(word)
+    if not _NUMBERS[mark].fullmatch(word):
+        mark = _OTHER[mark]
+        if not _NUMBERS[mark].fullmatch(word):
+            return "which is not a number"
+    if word.endswith("%"):
+        return f"a percentage: {RAW_COUNTS}"
+    digits = re.sub(f"[{_OTHER[mark]}{_SPACERS}]", "", word).replace(",", ".").replace("−", "-")
+    value = Decimal(digits)
+    if value < 0:
+        return "and a count cannot be negative"
+    if value > MAX_COUNT:
+        return "above the limit of 10^15"
+    if value != value.to_integral_value():
+        return f"which is not a whole number: {RAW_COUNTS}"
+    return int(value)

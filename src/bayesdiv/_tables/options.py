@@ -1,0 +1,120 @@
+"""What a user may say about a table, checked before any file is opened."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bayesdiv._errors import InputError, check_choice
+
+SITE_BY_SPECIES = "site-by-species"
+SPECIES_BY_SITE = "species-by-site"
+LONG = "long"
+INDIVIDUALS = "individuals"
+ABUNDANCES = "abundances"
+FREQUENCIES = "frequencies"
+LAYOUTS = (SITE_BY_SPECIES, SPECIES_BY_SITE, LONG, INDIVIDUALS, ABUNDANCES, FREQUENCIES)
+NA_RULES = ("error", "zero", "drop")
+
+_SITE = "(site|sample|plot|station)s?"
+_SPECIES = "(species|taxa|taxon|otus?|asvs?|features?)"
+_AS = "(in|as|are|by|per)?"
+_SPELLINGS = {
+    SITE_BY_SPECIES: f"{_SITE}(by|x)?{_SPECIES}|{_SITE}{_AS}rows?|{_SPECIES}{_AS}col(umn)?s?"
+    f"|rows?{_AS}{_SITE}|col(umn)?s?{_AS}{_SPECIES}|vegan",
+    SPECIES_BY_SITE: f"{_SPECIES}(by|x)?{_SITE}|{_SPECIES}{_AS}rows?|{_SITE}{_AS}col(umn)?s?"
+    f"|rows?{_AS}{_SPECIES}|col(umn)?s?{_AS}{_SITE}|qiime|otutable",
+    LONG: "long(records|format|form)?|records?|tidy",
+    INDIVIDUALS: "((one)?rowper)?individuals?|occurrences?",
+    ABUNDANCES: "(species)?(abundances?|counts?)(list)?|list|vector",
+    FREQUENCIES: "freq(uency|uencies)?(table|counts?)?|clusters?(counts)?",
+}
+_MARKS = {"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "space": " "}
+_MARKS |= {"tab": "\t", "\\t": "\t"}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `read_table`."""
+
+    layout: str | None = None
+    sample_column: tuple[str, ...] = ()
+    species_column: str | None = None
+    count_column: str | None = None
+    ignore_columns: tuple[str, ...] = ()
+    ignore_rows: tuple[str, ...] = ()
+    sheet: str | None = None
+    header: bool | None = None
+    na: str = "error"
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    pool: bool = False
+
+    @classmethod
+    def checked(cls, **given: Any) -> Options:
+        """Build options from a user's values, in any of their natural spellings."""
+        options = cls(
+            **{
+                name: _CLEANERS[name](value) if name in _CLEANERS else value
+                for name, value in given.items()
+                if value is not None
+            }
+        )
+        if options.count_column and options.layout == INDIVIDUALS:
+            raise InputError("--layout individuals counts rows, so it takes no --count-column")
+        if options.layout == ABUNDANCES and options.sample_column:
+            return replace(options, layout=LONG)
+        return options
+
+
+def as_names(names: Any) -> tuple[str, ...]:
+    """Accept one name or several."""
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    return tuple(map(str, names)) if several else (str(names),)
+
+
+def _layout(value: object) -> str:
+    letters = re.sub("[^a-z]", "", str(value).lower())
+    for layout, spellings in _SPELLINGS.items():
+        if re.fullmatch(spellings, letters):
+            return layout
+    return check_choice("layout", value, LAYOUTS)
+
+
+def _decimal(value: str) -> str:
+    mark = _MARKS.get(value, value)
+    return mark if mark in (".", ",") else check_choice("decimal mark", value, ("point", "comma"))
+
+
+def _delimiter(value: str) -> str:
+    mark = _MARKS.get(value, value)
+    if not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n':
+        raise InputError(f"the delimiter must be one character, tab or space, not {value!r}")
+    return mark
+
+
+def _encoding(value: str) -> str:
+    try:
+        "".encode(value)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {value!r}; try utf-8, cp1252 or cp1250") from None
+    return codecs.lookup(value).name
+
+
+_CLEANERS: dict[str, Any] = {
+    "layout": _layout,
+    "sample_column": as_names,
+    "species_column": str,
+    "count_column": str,
+    "ignore_columns": as_names,
+    "ignore_rows": as_names,
+    "sheet": str,
+    "na": lambda value: check_choice("rule for NA", value, NA_RULES),
+    "decimal": _decimal,
+    "delimiter": _delimiter,
+    "encoding": _encoding,
+}

@@ -1,0 +1,117 @@
+"""`read_table`: from any source to its samples."""
+
+import os
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from bayesdiv._errors import InputError
+from bayesdiv._tables import workbook
+from bayesdiv._tables.biom import is_biom, read_biom
+from bayesdiv._tables.delimited import read_text
+from bayesdiv._tables.header import frame_of
+from bayesdiv._tables.layouts import read_frame
+from bayesdiv._tables.objects import read_object
+from bayesdiv._tables.options import Options
+from bayesdiv._tables.source import load
+from bayesdiv._tables.table import Table
+from bayesdiv._tables.tally import Reading
+from bayesdiv._text import listed
+
+_KEYWORDS = {
+    "--ignore-column": "ignore_columns",
+    "--ignore-row": "ignore_rows",
+    "--no-header": "header",
+    "--sample": "Table.select",
+}
+
+
+def read_table(
+    source: Any,
+    *,
+    layout: str | None = None,
+    sample_column: str | int | Iterable[str | int] | None = None,
+    species_column: str | int | None = None,
+    count_column: str | int | None = None,
+    ignore_columns: str | Iterable[str | int] = (),
+    ignore_rows: str | Iterable[str] = (),
+    sheet: str | int | None = None,
+    header: bool | None = None,
+    na: str = "error",
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    pool: bool = False,
+) -> Table:
+    """Read a table of counts as an ordered mapping from sample name to `Counts`.
+
+    `source` is a path or an open file (text, xlsx, BIOM or mothur, perhaps compressed), a
+    DataFrame or Series, an array, a sparse matrix, an xarray object or a mapping. The result's
+    `description` and `notes` say how it was read. What the table alone cannot tell raises
+    `InputError`, which names the argument that settles it:
+
+    - `layout`: "site-by-species", "species-by-site", "long", "individuals", "abundances" or
+      "frequencies".
+    - `sample_column`, `species_column`, `count_column`, `ignore_columns`, `sheet`: names, or
+      positions from 1. Several sample columns combine.
+    - `ignore_rows`: names of species or samples whose rows are left out.
+    - `header`: whether the first row of a file names its columns.
+    - `na`: a count of NA is an "error", is "zero", or makes its sample "drop" out.
+    - `decimal` ("." or ","), `delimiter` and `encoding`, for text files.
+    - `pool`: add all samples up into one.
+
+    >>> import io
+    >>> table = read_table(io.StringIO("site,oak,ash\\nnorth,5,1\\nsouth,2,0"))
+    >>> table["north"]
+    <Counts: 6 individuals, 2 species, 1 singletons, 0 doubletons>
+    """
+    options = Options.checked(
+        layout=layout,
+        sample_column=sample_column,
+        species_column=species_column,
+        count_column=count_column,
+        ignore_columns=ignore_columns,
+        ignore_rows=ignore_rows,
+        sheet=sheet,
+        header=header,
+        na=na,
+        decimal=decimal,
+        delimiter=delimiter,
+        encoding=encoding,
+        pool=pool,
+    )
+    try:
+        table = read(source, options)
+        return table.pool() if pool else table
+    except InputError as error:
+        flags = re.findall(r"(?<!\S)--[a-z-]+", str(error))
+        if keywords := dict.fromkeys(_KEYWORDS.get(f, f[2:].replace("-", "_")) for f in flags):
+            error.args = (f"{error} (in Python: {', '.join(keywords)})",)
+        raise
+
+
+def read(source: Any, options: Options) -> Table:
+    """Read without pooling. Messages name the options as the command line spells them."""
+    reading = Reading(options)
+    data, is_text = None, False
+    if (
+        isinstance(source, str | os.PathLike)
+        or callable(getattr(type(source), "read", None))
+        or (hasattr(source, "fileno"))
+    ):
+        data, is_text = load(source)
+    if data is not None and data.startswith(workbook.SIGNATURES):
+        table = read_frame(frame_of(workbook.read_workbook(data, reading), reading), reading)
+    elif options.sheet is not None:
+        raise InputError("--sheet applies only to workbooks")
+    elif data is None:
+        table = read_object(source, reading)
+    elif is_biom(data):
+        table = read_biom(data, reading)
+    else:
+        grid = read_text(data, reading, "utf-8" if is_text else options.encoding)
+        del data
+        table = read_frame(frame_of(grid, reading), reading)
+    if unknown := [name for name in options.ignore_rows if name not in reading.ignored_rows]:
+        raise InputError(f"--ignore-row: no row is named {listed(unknown)}")
+    return table

@@ -1,0 +1,157 @@
+"""Records: each row names a species, and holds a count or stands for one individual."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bayesdiv._errors import InputError
+from bayesdiv._tables import columns
+from bayesdiv._tables.frame import Frame
+from bayesdiv._tables.grid import MISSING
+from bayesdiv._tables.numerals import RAW_COUNTS
+from bayesdiv._tables.orientation import FAIR
+from bayesdiv._tables.table import Table
+from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, tabulate
+from bayesdiv._tables.vocabulary import Role, is_total, key_of, role_of, words
+from bayesdiv._text import counted, listed, quoted
+
+_COUNTED_UNITS = words("individuals reads dnasequencereads sequencereads specimens stems count")
+
+
+def read_records(frame: Frame, species: int, count: int | None, reading: Reading) -> Table:
+    """Add up the rows of each sample and species. Without `count`, each row counts once."""
+    names = columns.with_genus(frame, species)
+    if count is not None:
+        _check_units(frame, count)
+    frame = without_totals(frame, [species], reading)
+    groups = _sample_columns(frame, names, count, reading)
+    frame = without_totals(frame, groups, reading)
+    used = {*names, *groups, count}
+    reading.ignored_columns += [frame.title(j) for j in frame.columns if j not in used]
+    if rivals := [j for j in frame.having(Role.SPECIES) if j not in used]:
+        rivals = [j for j in rivals if frame.distinct(j) != frame.distinct(*names)]
+    if rivals and not reading.options.species_column:
+        reading.notes.append(
+            f"{frame.titles(rivals)} would give other species: choose with --species-column."
+        )
+
+    # A sample whose records are all skipped was still surveyed.
+    surveyed = [name for name in frame.labels(groups, ":")[0] if name] if groups else [ONLY_SAMPLE]
+    frame = _complete_records(frame, species, count, groups, reading)
+    found, sample = frame.labels(groups, ":")
+    if groups:
+        place = {name: j for j, name in enumerate(surveyed)}
+        sample = np.array([place[name] for name in found])[sample]
+    labels, kind = frame.labels(names, " ")
+    rows, counts = np.arange(frame.body.height), np.ones(frame.body.height, np.int64)
+    if count is not None:
+        rows, _, counts = frame.counts([count], reading, lambda row, _: surveyed[sample[row]])
+        if repeats := frame.body.height - frame.distinct(*names, *groups):
+            reading.notes.append(
+                f"Added {counted(repeats, 'record')} to earlier ones of the same sample and species."
+            )
+    codes = np.unique(frame.body.codes[:, species])
+    if odd := [frame.body.words[c] for c in codes[frame.body.word_kinds[codes] == MISSING]]:
+        reading.notes.append(
+            f"{listed(odd)} was counted as a species. If it is none, give --ignore-row."
+        )
+
+    roles = [f"species in {frame.titles(names)}"]
+    roles += [f"counts in {frame.titles([count])}"] if count is not None else []
+    roles += [f"samples in {frame.titles(groups)}"] if groups else []
+    layout = "long records" if groups else "species and their counts"
+    layout = f"{'one row per individual' if count is None else layout} ({', '.join(roles)})"
+    return tabulate(Tally(surveyed, labels, sample[rows], kind[rows], counts), layout, reading)
+
+
+def without_totals(frame: Frame, labels: Sequence[int], reading: Reading) -> Frame:
+    """Drop the rows that are named as totals, or that the user asked to ignore."""
+    unwanted = reading.options.ignore_rows
+    kept = np.ones(frame.body.height, bool)
+    for column in labels:
+        names, group = frame.labels([column], "")
+        dropped = np.array([name in unwanted or is_total(name) for name in names])
+        reading.ignored_rows += [names[j] for j in np.flatnonzero(dropped)]
+        kept &= ~dropped[group]
+    return frame.keep_rows(kept)
+
+
+def _check_units(frame: Frame, count: int) -> None:
+    """Darwin Core's organismQuantity is a count only if its type says so."""
+    keys = [key_of(name).removeprefix("dwc") for name in frame.names]
+    if keys[count] == "organismquantity" and "organismquantitytype" in keys:
+        for unit in frame.labels([keys.index("organismquantitytype")], "")[0]:
+            known = key_of(unit) in _COUNTED_UNITS or key_of(unit) == "individual"
+            if unit and not known and role_of(unit) is not Role.COUNT:
+                raise InputError(f"organismQuantity is measured in {quoted(unit)}: {RAW_COUNTS}")
+
+
+def _sample_columns(
+    frame: Frame, species: list[int], count: int | None, reading: Reading
+) -> list[int]:
+    options = reading.options
+    named = columns.named_samples(frame, options, *species, count)
+    if options.sample_column:
+        return named
+    if options.pool:
+        return []
+    if named:
+        return [columns.one_sample_column(frame, named)]
+    free = columns.free_columns(frame, options, *species, count)
+    # A column that is the same for all rows of a species, such as its family, describes species.
+    free = [j for j in free if frame.distinct(j, *species) > frame.distinct(*species)] + [
+        j for j in free if frame.is_unique(*species) and columns.column_evidence(frame, j) <= -FAIR
+        and frame.roles[j] in (None, Role.GROUP) and frame.is_text(j)
+    ]  # fmt: skip
+    free = [j for j in free if not frame.is_unique(j)]
+    likely = [
+        j
+        for j in free
+        if frame.roles[j] is Role.GROUP
+        or (frame.roles[j] is None and columns.column_evidence(frame, j) <= -FAIR)
+    ]
+    unknown = [j for j in free if frame.roles[j] in (None, Role.SERIAL) and j not in likely]
+    if len(likely) == 1:
+        return likely
+    if likely or (unknown and (count is not None or len(frame.names) == 2)):
+        raise InputError(
+            f"cannot tell whether {frame.titles(likely + unknown)} names the samples: give "
+            "--sample-column, or --pool for one sample"
+        )
+    if splits := [j for j in free if frame.roles[j] in (None, Role.SERIAL, Role.PLACE)]:
+        reading.notes.append(
+            f"All rows were taken as one sample. To split them by {frame.titles(splits)}, "
+            "give --sample-column."
+        )
+    return []
+
+
+def _complete_records(
+    frame: Frame, species: int, count: int | None, groups: Sequence[int], reading: Reading
+) -> Frame:
+    """Skip absences and records with a blank species or count, and say how many."""
+    codes = frame.body.codes
+    faults = {"a blank species": codes[:, species] == 0}
+    for column, name in enumerate(frame.names):
+        if key_of(name).removeprefix("dwc") == "occurrencestatus":
+            states, state = frame.labels([column], "")
+            faults["the status 'absent'"] = np.array([s.lower() == "absent" for s in states])[state]
+    if count is not None:
+        faults["a blank count"] = codes[:, count] == 0
+    if groups:
+        faults["a blank sample"] = ~codes[:, groups].any(axis=1)
+    kept = np.ones(frame.body.height, bool)
+    for fault, rows in faults.items():
+        if not (hit := np.flatnonzero(rows & kept)).size:
+            continue
+        if fault == "a blank sample" and reading.options.na != "drop":
+            raise InputError(
+                f"{frame.place(hit[0], groups[0])} is blank, so the record has no sample: fill in "
+                "every row, or give --na drop to skip such records, or --pool for one sample"
+            )
+        reading.notes.append(
+            f"Skipped {counted(hit.size, 'record')} with {fault}, "
+            f"the first in row {frame.body.lines[hit[0]]}."
+        )
+        kept &= ~rows
+    return frame.keep_rows(kept)

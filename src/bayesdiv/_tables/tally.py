@@ -1,0 +1,158 @@
+"""Counts by sample and species, on which every layout ends, and the checks common to all."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bayesdiv._counts import Counts, Integers, empty_counts
+from bayesdiv._errors import InputError
+from bayesdiv._tables.limits import check_limit
+from bayesdiv._tables.options import Options
+from bayesdiv._tables.table import Table
+from bayesdiv._text import counted, listed
+
+ONLY_SAMPLE = "sample"
+
+
+@dataclass
+class Reading:
+    """One reading of a table: the user's options, and the account that grows along the way."""
+
+    options: Options
+    form: str = ""
+    notes: list[str] = field(default_factory=list)
+    ignored_columns: list[str] = field(default_factory=list)
+    ignored_rows: list[str] = field(default_factory=list)
+    dropped_samples: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Entry j says that `samples[sample[j]]` holds `count[j]` of `species[kind[j]]`.
+
+    Entries with the same names add up. `species` is None for a bare list of counts.
+    """
+
+    samples: Sequence[str]
+    species: Sequence[str] | None
+    sample: Integers
+    kind: Integers
+    count: Integers
+
+    def by_sample(self) -> Iterator[tuple[str, Integers]]:
+        """Yield each distinct sample name, in order, with the positions of its entries."""
+        position = {name: j for j, name in enumerate(dict.fromkeys(self.samples))}
+        check_limit("samples", len(position))
+        merged = np.array([position[name] for name in self.samples], np.int32)[self.sample]
+        ends = np.cumsum(np.bincount(merged, minlength=len(position)))
+        # The last piece of the split is empty.
+        yield from zip(position, np.split(np.argsort(merged, kind="stable"), ends), strict=False)
+
+
+def numbered(size: int) -> list[str]:
+    """Names for rows or columns that have none."""
+    return [str(j + 1) for j in range(size)]
+
+
+def tabulate(
+    tally: Tally, layout: str, reading: Reading, labels: Mapping[str, str] | None = None
+) -> Table:
+    """Add the entries up into a table."""
+    if tally.species is not None:
+        check_limit("species", len(set(tally.species)))
+    samples = {}
+    for name, entries in tally.by_sample():
+        entries = entries[tally.count[entries] > 0]
+        if not entries.size:
+            samples[name] = empty_counts()
+        elif tally.species is None:
+            check_limit("species", entries.size)
+            samples[name] = Counts.from_abundances(tally.count[entries])
+        else:
+            totals: Counter[str] = Counter()
+            pairs = zip(tally.kind[entries].tolist(), tally.count[entries].tolist(), strict=True)
+            for kind, count in pairs:
+                totals[tally.species[kind]] += count
+            samples[name] = Counts.from_abundances(totals)
+    return conclude(samples, layout, reading, labels)
+
+
+def conclude(
+    samples: Mapping[str, Counts],
+    layout: str,
+    reading: Reading,
+    labels: Mapping[str, str] | None = None,
+) -> Table:
+    """Describe the samples, and point out what looks doubtful in them."""
+    notes = reading.notes
+    if dropped := [name for name in samples if name in reading.dropped_samples]:
+        samples = {name: samples[name] for name in samples if name not in reading.dropped_samples}
+        if not samples:
+            raise InputError("every sample has a count of NA, so --na drop leaves nothing")
+        notes.append(f"Dropped {counted(len(dropped), 'sample')} with NA: {listed(dropped)}.")
+    filled = [counts for counts in samples.values() if counts.observed_species]
+    if not filled:
+        raise InputError("the table has no individuals: every count is zero or blank")
+    if empty := [name for name, counts in samples.items() if not counts.observed_species]:
+        notes.append(f"No individuals in {counted(len(empty), 'sample')}: {listed(empty)}.")
+    species = set().union(*(counts.names or () for counts in filled))
+    notes += _lookalikes("Species", sorted(species)) + _lookalikes("Sample", list(samples))
+    notes += _doubts(filled)
+
+    if labels:
+        first = next(iter(labels.values()))
+        filled = [counts for name, counts in samples.items() if labels[name] == first]
+        species = set().union(*(counts.names or () for counts in filled))
+    observed = [counts.observed_species for counts in filled]
+    check_limit("species", max(observed))
+    richness = f"{len(species) or max(observed):,} species"
+    if not species and len(filled) > 1:
+        richness = f"up to {richness} in each"
+    individuals = counted(sum(counts.sample_size for counts in filled), "individual")
+    description = (
+        f"Read {reading.form} as {layout}: {counted(len(samples), 'sample')}, {richness}, "
+        f"{individuals}{' under the first label' if labels else ''}."
+    )
+    for what, names in (("columns", reading.ignored_columns), ("rows", reading.ignored_rows)):
+        if names:
+            description += f" Ignored {what}: {listed(dict.fromkeys(names), 30)}."
+    return Table(samples, description, notes, _labels=labels)
+
+
+def _lookalikes(what: str, names: Sequence[str]) -> list[str]:
+    spellings = defaultdict(list)
+    for name in names:
+        key = re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+        spellings[key].append(name)
+    groups = [listed(group) for group in spellings.values() if len(group) > 1]
+    if not groups:
+        return []
+    rest = f"; and {len(groups) - 8:,} more" if len(groups) > 8 else ""
+    return [
+        f"{what} names that differ only in case or spacing were kept apart: "
+        f"{'; '.join(groups[:8])}{rest}."
+    ]
+
+
+def _doubts(samples: Sequence[Counts]) -> list[str]:
+    """Signs that whole numbers are not counts. Real counts can show them too, so none refuses."""
+    values = np.concatenate([counts.times_seen for counts in samples])
+    cells = sum(counts.observed_species for counts in samples)
+    sizes = [counts.sample_size for counts in samples]
+    advice = "The estimates hold only for raw counts of individuals."
+    if values.max() == 1:
+        return [f"Every count is 0 or 1, which looks like presence and absence. {advice}"]
+    if cells >= 8 and (factor := np.gcd.reduce(values)) > 1:
+        return [
+            f"Every count is a multiple of {factor}, which looks like rescaled counts or "
+            f"percent cover. {advice}"
+        ]
+    if set(sizes) == {100} or (len(sizes) > 2 and all(97 <= size <= 103 for size in sizes)):
+        return [f"Every sample adds up to about 100, which looks like percentages. {advice}"]
+    return []

@@ -1,0 +1,203 @@
+"""Wide tables: site by species, and species by site."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from bayesdiv._errors import InputError
+from bayesdiv._tables import columns
+from bayesdiv._tables.frame import Frame
+from bayesdiv._tables.grid import NUMBER
+from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
+from bayesdiv._tables.orientation import FAIR, STRONG, corner_evidence, evidence, orient
+from bayesdiv._tables.records import without_totals
+from bayesdiv._tables.table import Table
+from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, numbered, tabulate
+from bayesdiv._tables.totals import without_sums
+from bayesdiv._tables.vocabulary import Role, is_total, key_of, role_of
+from bayesdiv._text import counted, listed
+
+# Beside a column of species, these names may well be samples: 'Forest', 'Plot', 'Abundance'.
+_SAMPLE_NAMES = (None, Role.GROUP, Role.SAMPLE, Role.COUNT)
+_TICKS = {"x", "+", "*", "r", "✓", "true", "false"}
+
+
+def read_wide(frame: Frame, reading: Reading, species: int | None = None) -> Table:
+    """Read a matrix of counts. `species` is a column that seems to name species."""
+    options = reading.options
+    layout = options.layout if options.layout in (SITE_BY_SPECIES, SPECIES_BY_SITE) else None
+    if options.layout and not layout:
+        layout = SPECIES_BY_SITE
+    layout = layout or _orientation(frame, reading, species)
+    by_site = layout == SITE_BY_SPECIES
+    labels = _sample_labels(frame, reading) if by_site else _species_labels(frame, reading)
+    frame = without_totals(frame, sorted({0, *labels}) if frame.is_text(0) else labels, reading)
+    if labels and not by_site:
+        frame = _without_conditions(frame, labels[-1], reading)
+    counted_columns = _count_columns(frame, labels, by_site, reading)
+    used = {*labels, *counted_columns}
+    reading.ignored_columns += [frame.title(j) for j in frame.columns if j not in used]
+
+    across = [frame.names[j] for j in counted_columns]
+    if not any(frame.names):
+        across = numbered(len(across)) if len(across) > 1 or by_site else [ONLY_SAMPLE]
+    down = numbered(frame.body.height)
+    if labels:
+        names, group = frame.labels(labels, ":" if by_site else " ")
+        down = [names[j] for j in group.tolist()]
+    _note_short_rows(frame, counted_columns[-1], reading)
+    rows, places, counts = frame.counts(
+        counted_columns, reading, lambda row, place: down[row] if by_site else across[place]
+    )
+    tally = (
+        Tally(down, across, rows, places, counts)
+        if by_site
+        else Tally(across, down, places, rows, counts)
+    )
+    return tabulate_wide(tally, layout, reading)
+
+
+def tabulate_wide(tally: Tally, layout: str, reading: Reading) -> Table:
+    """Finish any matrix of counts: drop its sums, and point out repeated names."""
+    tally = without_sums(tally, layout, reading)
+    for what, names in (("sample", tally.samples), ("species", tally.species or ())):
+        if repeated := [name for name, times in Counter(names).items() if times > 1]:
+            reading.notes.append(
+                f"Added up the counts of repeated {what} names: {listed(repeated)}."
+            )
+    rows = "sample" if layout == SITE_BY_SPECIES else "species"
+    return tabulate(tally, f"{layout.replace('-', ' ')} (each row a {rows})", reading)
+
+
+def _first_label(frame: Frame) -> int | None:
+    """The column that names the rows, whatever they are."""
+    text = [j for j in frame.columns[:8] if frame.is_text(j)]
+    text = [j for j in text if frame.roles[j] is not Role.DETAIL and not _is_ticked(frame, j)]
+    if 0 in text:
+        return 0
+    named = frame.roles[0] in (Role.SERIAL, Role.SAMPLE, Role.SPECIES)
+    unnamed = not frame.names[0] and any(frame.names)
+    numbers_rows = frame.roles[0] is None and evidence(frame.names[:1]) == 0
+    if named or unnamed or (numbers_rows and any(frame.names) and columns.is_row_number(frame, 0)):
+        return 0
+    if text:
+        return text[0]
+    return 0 if frame.roles[0] is Role.PLACE and frame.is_unique(0) and frame.is_whole(0) else None
+
+
+def _orientation(frame: Frame, reading: Reading, species: int | None) -> str:
+    options = reading.options
+    if options.species_column:
+        return SPECIES_BY_SITE
+    if options.sample_column:
+        return SITE_BY_SPECIES
+    samples = columns.named_samples(frame, options)
+    label = species if species is not None else samples[0] if samples else _first_label(frame)
+    others = [j for j in frame.columns if j != label]
+    across = [frame.names[j] for j in others if frame.roles[j] in (None, Role.GROUP)]
+    if species is not None and len(across) == 1:
+        return SPECIES_BY_SITE
+    lead = 0 if label is None else corner_evidence(frame.names[label])
+    if not lead and any(frame.roles[j] is Role.RANK and frame.is_text(j) for j in others):
+        lead = STRONG
+    elif not lead and any(frame.roles[j] is Role.PLACE for j in others):
+        lead = -FAIR
+    down = [] if label is None else frame.body.column(label)
+    return orient([name for name in down if not is_total(name)], across, lead)
+
+
+def _sample_labels(frame: Frame, reading: Reading) -> list[int]:
+    options = reading.options
+    if options.species_column or options.count_column:
+        raise InputError(f"--layout {SITE_BY_SPECIES} takes no --species-column or --count-column")
+    named = columns.named_samples(frame, options)
+    if options.sample_column:
+        return named
+    first = _first_label(frame)
+    if first is not None and not frame.names[first] and frame.is_text(first):
+        named = [first, *named]
+    if unique := [j for j in named if frame.is_unique(j)]:
+        return unique[:1]
+    if named:
+        return named[:1] if options.pool else [columns.one_sample_column(frame, named)]
+    text = [j for j in frame.columns[:8] if frame.is_text(j) and frame.is_unique(j)]
+    text = [j for j in text if frame.roles[j] is not Role.DETAIL]
+    if first is None or (text and not frame.is_unique(first)):
+        return text[:1]
+    return [first]
+
+
+def _species_labels(frame: Frame, reading: Reading) -> list[int]:
+    if reading.options.sample_column:
+        raise InputError(f"--layout {SPECIES_BY_SITE} takes no --sample-column")
+    species, first = columns.species_column(frame, reading.options), _first_label(frame)
+    if species is not None and not reading.options.species_column and first not in (None, species):
+        # In a table of OTUs, the taxonomy to the right of the counts only annotates them.
+        between = [j for j in range(1, species) if frame.is_numeric(j) and not frame.roles[j]]
+        species = first if between or frame.body.codes[:, species].min() == 0 else species
+    if species is None:
+        text = [j for j in frame.columns[:12] if frame.is_text(j) and frame.is_unique(j)]
+        species = text[0] if text and first is not None and not frame.is_unique(first) else first
+    return [] if species is None else columns.with_genus(frame, species)
+
+
+def _without_conditions(frame: Frame, label: int, reading: Reading) -> Frame:
+    """Drop the rows of a species-by-site table that describe the sites: depth, year, habitat."""
+    names, group = frame.labels([label], "")
+    roles = (Role.PLACE, Role.CLUSTERS, Role.SAMPLE, Role.SHARE)
+    dropped = np.array([len(name) < 40 and role_of(name) in roles for name in names])[group]
+    for row in range(min(frame.body.height, 20)):
+        name = names[group[row]]
+        if not (frame.body.kinds(row) == NUMBER).any() or name.lower() in ("block", "replicate"):
+            dropped[row] |= role_of(name) is Role.GROUP
+    reading.ignored_rows += [names[j] for j in group[dropped]]
+    return frame.keep_rows(~dropped)
+
+
+def _is_ticked(frame: Frame, column: int) -> bool:
+    return {cell.lower() for cell in frame.labels([column], "")[0]} - {""} <= _TICKS
+
+
+def _count_columns(
+    frame: Frame, labels: Sequence[int], by_site: bool, reading: Reading
+) -> list[int]:
+    if reading.options.count_column:
+        return [frame.find_one(reading.options.count_column, "--count-column")]
+    keys = [key_of(name) for name in frame.names]
+    shapes = [re.sub(r"[^\W\d_]", "a", name) for name in frame.names]
+    usual = Counter(shapes).most_common(1)[0][0]
+    lettered = sum(len(key) == 1 for key in keys) > 3
+    found = []
+    for column, role in enumerate(frame.roles):
+        if role is not Role.TOTAL and shapes[column] == usual and re.fullmatch("a+[._]a+", usual):
+            role = None if shapes.count(usual) > 2 else role  # a species code such as 'Le_id'
+        if by_site and keys[column] in ("x", "y") and {"x", "y"} <= set(keys) and not lettered:
+            role = Role.PLACE
+        if keys[column] == "day" and "night" in keys:
+            role = None
+        is_count = role is None if by_site else role in _SAMPLE_NAMES
+        if column in labels or not is_count or is_total(frame.names[column]):
+            continue
+        if column == 0 and any(frame.names) and _first_label(frame) == 0:
+            continue
+        # Text among numbers is a fault to report; a column of nothing but text is a description.
+        if frame.cells_of(NUMBER, column) or not frame.is_text(column) or _is_ticked(frame, column):
+            found.append(column)
+    if not found:
+        raise InputError(
+            f"none of the columns {frame.titles(frame.columns)} holds counts of individuals: "
+            "check --layout, or give --count-column"
+        )
+    return found
+
+
+def _note_short_rows(frame: Frame, last: int, reading: Reading) -> None:
+    if frame.body.lengths is not None:
+        short = np.flatnonzero(frame.body.lengths < frame.body.positions[last])
+        if short.size:
+            reading.notes.append(
+                f"The header has more cells than {counted(short.size, 'row')}, first row "
+                f"{frame.body.lines[short[0]]}: check that the file is complete."
+            )
