@@ -115,9 +115,11 @@ def minimise_clusters(counts: Counts, max_species: int | None, *, coarse: bool =
 
 def unseen_to_scan(counts: Counts, max_species: int | None, points: int) -> Integers:
     """Numbers of unseen species: 0, then geometric steps around Chao's lower bound."""
-    guess = counts.singletons**2 / (2 * counts.doubletons + 2) + 1
+    # The second term leaves room for a few species, unless even the rarest seen is hard to miss.
+    guess = counts.singletons**2 / (2 * counts.doubletons + 2)
+    guess += min(1.0, float(counts.clusters @ np.exp(-counts.times_seen)))
     room = _MOST_UNSEEN if max_species is None else max_species - counts.observed_species
-    most = min(math.ceil(8 * guess), room, _MOST_UNSEEN)
+    most = min(round(8 * guess), room, _MOST_UNSEEN)
     steps = np.round(most * np.geomspace(1 / 40, 1, points - 1)).astype(np.int64)
     return np.unique(np.concatenate([[0], np.minimum(steps, most)]))
 

@@ -75,8 +75,8 @@ def lognormal(richness: int, sigma: float = 1.0) -> Floats:
 def log_series(richness: int, x: float = 0.99) -> Floats:
     """Fisher's community: abundances at the N mid-quantiles of P(n) ∝ x^n / n, n = 1, 2, ….
 
-    >>> (8 * log_series(3, 0.8)).round(12).tolist()
-    [5.0, 2.0, 1.0]
+    >>> (7 * log_series(3, 0.8)).round(12).tolist()
+    [4.0, 2.0, 1.0]
     """
     quantiles = _quantiles(richness)
     if check_share("x", x) > 0.999999:
@@ -133,7 +133,7 @@ def _quantiles(richness: int) -> Floats:
     return (_ranks(richness) - 0.5) / richness
 
 
-def _ranked(weights: Floats) -> Floats:
+def _ranked(weights: np.ndarray) -> Floats:
     return np.sort(weights)[::-1] / weights.sum()
 
 

@@ -20,7 +20,7 @@ def cluster_distribution(richness: int, sample_size: int, times_seen: int) -> Sp
 
     The sum cancels ruinously in floating point. Up to about N = 1000 and M = 10,000 it is taken in
     whole numbers, and every entry is correctly rounded. Beyond that a Fourier integral without
-    cancellation replaces it, whose error is about 10^-15 max(N, M) of the largest entry or less.
+    cancellation replaces it, whose entries have an absolute error of about 10^-15 M or less.
 
     >>> np.asarray(cluster_distribution(2, 3, 0)).tolist()
     [0.75, 0.25, 0.0]
@@ -68,20 +68,35 @@ def _by_fourier_integral(richness: int, size: int, times: int, most: int) -> Spa
     weight = np.ones(points)
     weight[[0, -1]] = 0.5
     phase = 1j * angle * (times - mean)
-    reach = 10 * math.sqrt(richness * hit * (1 - hit)) + 30
-    k = np.arange(max(int(richness * hit - reach), 0), min(int(richness * hit + reach), most) + 1)
+    k = _plausible_counts(richness, size, times, hit, most)
+    # `others` is the log of the characteristic function of a count that is not i.
     if times == 0 and mean < 1:
         miss = -math.expm1(-mean)
-        others = hit * np.exp(phase) * np.expm1(mean * np.exp(1j * angle))
+        others = phase + np.log(np.expm1(mean * np.exp(1j * angle)) / math.expm1(mean))
         binomial = scipy.stats.binom.pmf(richness - k, richness, miss)
     else:
         miss = 1 - hit
-        others = np.exp(mean * (np.expm1(1j * angle) - 1j * angle)) - hit * np.exp(phase)
+        change = np.expm1(mean * (np.expm1(1j * angle) - 1j * angle)) - hit * np.expm1(phase)
+        others = scipy.special.log1p(change / miss + 1e-300j)
         binomial = scipy.stats.binom.pmf(k, richness, hit)
 
-    matters = richness * np.log(hit + np.abs(others)) > -60
+    matters = richness * np.log(hit + miss * np.exp(others.real)) > -60
     chance = np.zeros(k.size)
     for w, turn, other in zip(weight[matters], phase[matters], others[matters], strict=True):
-        chance += w * np.exp(k * turn + (richness - k) * np.log(other / miss + 1e-300)).real
+        chance += w * np.exp(k * turn + (richness - k) * other).real
     joint = np.maximum(binomial * chance, 0)
     return SparseVector(k, joint / joint.sum())
+
+
+def _plausible_counts(richness: int, size: int, times: int, hit: float, most: int) -> np.ndarray:
+    """The k within ten standard deviations of the mean."""
+    reach = 10 * math.sqrt(richness * hit * (1 - hit)) + 30
+    first, last = max(int(richness * hit - reach), 0), min(int(richness * hit + reach), most)
+    # In a sparse sample, k_0 and k_1 vary only with the few individuals that repeat a species.
+    pairs = size**2 / (2 * richness)
+    repeats = int(pairs + 10 * math.sqrt(pairs) + 30)
+    if times == 0:
+        first, last = max(first, richness - size), min(last, richness - size + repeats)
+    elif times == 1:
+        first = max(first, size - 2 * repeats)
+    return np.arange(first, last + 1)
