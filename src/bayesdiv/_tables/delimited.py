@@ -6,11 +6,13 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 from bayesdiv._errors import InputError
 from bayesdiv._tables.grid import Grid, grid_of
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.numerals import is_number
+from bayesdiv._tables.orientation import is_species_name
 from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import Role, role_of
 
@@ -23,9 +25,19 @@ _BYTE_ORDER_MARKS = {
 }
 _NAMES = {",": "comma-separated ", ";": "semicolon-separated ", "\t": "tab-separated "}
 _NAMES |= {" ": "space-separated "}
-# A delimiter that no text holds, for a file of one column.
-_NONE = "\x1f"
+# Delimiters that no text holds: for one column, and for lines such as 'Quercus robur 5'.
+_NONE, _LAST_SPACE = "\x1f", "\x1e"
+# Excel's line that names the delimiter, and the fence and rule of a table copied from Markdown.
+_MARKUP = re.compile(r'"?sep=|```|\|? *:?--+:? *\|[-:| ]*$')
 _COMMA_NUMBER = re.compile(r"\d+,0+|[1-9]\d{0,2}([,.]\d{3})+(,0+|\.0+)?|0,\d+")
+_STRAY_BYTES = "bayesdiv-cp1252"
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_cp1252)
 
 
 def read_text(data: bytes, reading: Reading, encoding: str | None) -> Grid:
@@ -34,14 +46,17 @@ def read_text(data: bytes, reading: Reading, encoding: str | None) -> Grid:
     check_limit("rows", max(data.count(b"\n"), data.count(b"\r")))
 
     def lines() -> Iterator[str]:
-        return io.TextIOWrapper(io.BytesIO(data), encoding, newline=None)
+        return io.TextIOWrapper(io.BytesIO(data), encoding, _STRAY_BYTES, newline=None)
 
     head = [line.strip("\n")[:20_000] for line in islice(filter(str.strip, lines()), 200)]
-    if any(re.search(r"[\x00-\x06]", line) for line in head):
+    declared = re.match(r'"?sep=(.)', head[0]) if head else None
+    head = [line for line in head if not _MARKUP.match(line)]
+    if not head:
+        raise InputError("the table is empty")
+    if len(re.findall(r"[\x01-\x06]|\0[^\0\t,;\"]", "".join(f"{line}," for line in head))) > 1:
         raise InputError("this is not a text table, a workbook or a BIOM file")
-    if head and re.match(r"\s*<(!doctype|html|\?xml)", head[0], re.I):
+    if re.match(r"\s*<(!doctype|html|\?xml)", head[0], re.I):
         raise InputError("this is a web page or XML, not a table: save the table as CSV or xlsx")
-    declared = re.fullmatch(r'"?sep=(.)"?\W*', head[0]) if head else None
     delimiter = reading.options.delimiter or (declared[1] if declared else _delimiter(head))
     reading.form = f"{_NAMES.get(delimiter, '')}text"
     try:
@@ -66,6 +81,12 @@ def _encoding(data: bytes, given: str | None, reading: Reading) -> str:
             raise InputError(f"the file is not valid {known} text: check --encoding")
         return known
     if _decodes(data, "utf-8"):
+        return "utf-8"
+    text = data[: 1 << 22].decode(errors="replace")
+    if len(re.findall("[\xa0-\u017f]", text)) >= max(text.count("\ufffd"), 1) and not re.search(
+        "\ufffd{2}", text
+    ):
+        reading.notes.append("The file is UTF-8 but for a few bytes, which were read as cp1252.")
         return "utf-8"
     fallback = "cp1252" if _decodes(data, "cp1252") else "latin-1"
     reading.notes.append(
@@ -105,8 +126,8 @@ def _delimiter(head: list[str]) -> str:
         if not (better and by_comma[1] >= by_mark[1]):
             return mark
     if _is_spaced(bare):
-        return " "
-    if _is_one_column(bare):
+        return _LAST_SPACE if _has_spaced_names(lines) else " "
+    if _is_one_column(bare) or (role_of(lines[0]) is Role.SPECIES and "," not in bare[0]):
         return _NONE
     # A short table under a long title, or rows without their trailing blanks.
     return max("\t;,", key=split_lines) if any(map(split_lines, "\t;,")) else _NONE
@@ -128,7 +149,7 @@ def _is_one_column(lines: list[str]) -> bool:
 
 def _is_spaced(lines: list[str]) -> bool:
     rows = [line.split() for line in lines]
-    if role_of(lines[0]) is Role.SPECIES and (len(rows[0]) == 1 or len(rows[-1]) != len(rows[0])):
+    if any(role_of(line) is Role.SPECIES for line in lines[:5] if len(line) < 40):
         return False
     if all(is_number(line.strip()) for line in lines[1:]) and min(map(len, rows)) == 1:
         return False
@@ -136,7 +157,16 @@ def _is_spaced(lines: list[str]) -> bool:
     return 2 * with_numbers >= len(rows) or all(set(row) == {"q"} and row[1:] for row in rows)
 
 
-def _rows(lines: Iterable[str], delimiter: str, quoting: int) -> Iterator[tuple[int, list[str]]]:
+def _has_spaced_names(lines: list[str]) -> bool:
+    """Whether each line is a name, with unquoted spaces in it, and then one count."""
+    if not all(re.fullmatch(r'[^"\d]+\s[\d.]+\s*', line) for line in lines[1:]):
+        return False
+    return any(is_species_name(line) and len(line.split()) > 2 for line in lines) and not (
+        len(lines[0].split()) > 2 and not is_number(lines[0].split()[-1])
+    )
+
+
+def _rows(lines: Iterable[str], delimiter: str, quoting: Any) -> Iterator[tuple[int, list[str]]]:
     after_quote = re.compile(rf'"[ \xa0]+(?={re.escape(delimiter)}|$)')
     start = 1
 
@@ -144,8 +174,10 @@ def _rows(lines: Iterable[str], delimiter: str, quoting: int) -> Iterator[tuple[
         for number, line in enumerate(lines, 1):
             if len(line) > 1 << 20:
                 check_limit("columns", line.count(delimiter))
-            if number == 1 and re.match(r'"?sep=', line):
+            if _MARKUP.match(line):
                 yield "\n"
+            elif delimiter == _LAST_SPACE:
+                yield _LAST_SPACE.join(line.rsplit(None, 1))
             elif delimiter == " ":
                 yield line.strip().replace("\t", " ")
             elif '"' not in line:
@@ -160,7 +192,7 @@ def _rows(lines: Iterable[str], delimiter: str, quoting: int) -> Iterator[tuple[
         delimiter=delimiter,
         quoting=quoting,
         skipinitialspace=True,
-        strict=True,  # type: ignore[arg-type]
+        strict=True,
     )
     try:
         for row in reader:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +13,9 @@ import numpy as np
 from bayesdiv._counts import Integers
 from bayesdiv._errors import InputError
 from bayesdiv._tables.grid import BLANK, MISSING, NUMBER, TEXT, Grid
-from bayesdiv._tables.numerals import decimal_mark, is_ambiguous, looks_whole, parse_count
+from bayesdiv._tables.numerals import decimal_mark, is_ambiguous, is_tick, looks_whole, parse_count
 from bayesdiv._tables.tally import Reading
-from bayesdiv._tables.vocabulary import Role, key_of, role_of
+from bayesdiv._tables.vocabulary import Role, key_of, role_of, shape_of
 from bayesdiv._text import counted, listed, quoted
 
 
@@ -26,7 +28,18 @@ class Frame:
 
     @cached_property
     def roles(self) -> list[Role | None]:
-        return [role_of(name) for name in self.names]
+        """What the names suggest. Among species codes, 'Le_id' and 'CORE' are codes too."""
+        roles = [role_of(name) for name in self.names]
+        shapes = list(map(shape_of, self.names))
+        plain = [j for j, role in enumerate(roles) if role is None]
+        for usual, times in Counter(shapes[j] for j in plain).most_common(1):
+            if times > 1 and re.fullmatch("A{2,6}|[Aa]{2,4}[._]a{2,4}", usual):
+                codes = [j for j in plain if shapes[j] == usual]
+                among = range(codes[0], codes[-1]) if usual.isupper() else self.columns[1:]
+                for column in among:
+                    if shapes[column] == usual and self.is_numeric(column):
+                        roles[column] = None
+        return roles
 
     @cached_property
     def _census(self) -> Integers:
@@ -50,10 +63,21 @@ class Frame:
         return self.cells_of(NUMBER, column) >= max(self.cells_of(TEXT, column), 1)
 
     def is_text(self, column: int) -> bool:
-        return self.cells_of(TEXT, column) > self.cells_of(NUMBER, column)
+        """Whether a column holds names. Under a heading such as 'species', NA is a name."""
+        named = self.roles[column] in (Role.SPECIES, Role.SAMPLE) and not self.cells_of(
+            NUMBER, column
+        )
+        text = self.cells_of(TEXT, column) + named * self.cells_of(MISSING, column)
+        return text > self.cells_of(NUMBER, column)
+
+    def is_ticked(self, column: int) -> bool:
+        """Whether a column holds only marks of presence, such as x or TRUE."""
+        return self.is_text(column) and all(
+            map(is_tick, filter(None, self.labels([column], "")[0]))
+        )
 
     def is_empty(self, column: int) -> bool:
-        return not self.cells_of(TEXT, column) and not self.cells_of(NUMBER, column)
+        return self.cells_of(BLANK, column) == self.body.height
 
     def is_whole(self, column: int) -> bool:
         """Whether all of a column's numbers could be counts."""
@@ -80,7 +104,7 @@ class Frame:
     def labels(self, columns: Sequence[int], joint: str) -> tuple[list[str], Integers]:
         """The distinct names that some columns make together, and each row's place among them."""
         first, group = self.groups(columns)
-        parts = self.body.codes[np.ix_(first, columns)].tolist()
+        parts = self.body.codes[first[:, None], np.array(columns, int)].tolist()
         words = self.body.words
         return [joint.join(words[code] for code in row if code) for row in parts], group
 
@@ -183,7 +207,7 @@ class Frame:
             if reading.options.na == "error":
                 raise InputError(
                     f"{first_cell(missing)}: the count is missing. Give --na zero if it means "
-                    "that none were seen, or --na drop to leave out the samples that have such cells"
+                    "that none were seen, or --na drop to leave out the samples concerned"
                 )
             if reading.options.na == "drop":
                 cells = np.argwhere(np.isin(codes, missing)).tolist()

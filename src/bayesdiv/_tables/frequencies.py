@@ -11,7 +11,7 @@ from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.grid import MISSING, NUMBER, grid_of
 from bayesdiv._tables.options import ABUNDANCES, FREQUENCIES, SPECIES_BY_SITE, Options
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, conclude
+from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, conclude, numbered
 from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, is_total, key_of, words
 
 _TIMES = words("i j k r x n index times class")
@@ -31,6 +31,8 @@ def _named_pair(frame: Frame) -> tuple[int, int] | None:
     keys = {j: key_of(frame.names[j]) for j in numeric}
     clusters = [j for j in numeric if frame.roles[j] is Role.CLUSTERS]
     times = [j for j in numeric if frame.roles[j] is Role.TIMES_SEEN]
+    if not times and sum(frame.roles[j] is None and keys[j] not in _TIMES for j in numeric) > 1:
+        return None  # a wide table, with each sample's totals at its edge
     if clusters:
         times = times or [
             j
@@ -56,10 +58,14 @@ def is_frequency_table(frame: Frame, options: Options) -> bool:
         f"hold times seen and the number of species, --layout {ABUNDANCES} if they hold a species "
         f"and its count, or --layout {SPECIES_BY_SITE} if each column is a sample"
     )
-    if _f_rows(frame) or _f_columns(frame):
+    if _lies_flat(frame) and frame.roles[0] is Role.TIMES_SEEN:
+        return True
+    if _f_rows(frame) or _f_columns(frame) or _is_paired(frame):
         raise doubt
     if any(frame.is_text(j) for j in frame.having(Role.SPECIES)):
         return False
+    if frame.roles[0] is Role.TIMES_SEEN and frame.is_empty(0):
+        raise doubt
     numeric = _numeric(frame)
     samples = columns.named_samples(frame, options)
     if pair := _named_pair(frame):
@@ -85,13 +91,19 @@ def is_frequency_table(frame: Frame, options: Options) -> bool:
         if frame.is_unique(first, *samples) or not _rises(frame, second):
             return False
         raise doubt
-    if roles[0] is Role.SERIAL or (roles[1] is Role.COUNT and not frame.names[0]):
+    if roles[0] is Role.SERIAL:
+        return False
+    if not frame.names[first] and frame.names[second]:
+        # Row names: a frequency table's begin with the singletons, and have gaps.
+        cells = frame.body.column(first)
+        if "1" in cells and "0" not in cells and set(cells) != set(numbered(len(cells))):
+            raise doubt
         return False
     if Role.SPECIES in roles and frame.is_unique(first, *samples):
         raise doubt
-    if not samples and frame.body.height > 1 and frame.is_unique(first):
-        if not any(frame.names) or _rises(frame, first):
-            raise doubt
+    could_be_times = frame.is_unique(first) and (not any(frame.names) or _rises(frame, first))
+    if could_be_times and not samples and frame.body.height > 1:
+        raise doubt
     return False
 
 
@@ -111,12 +123,36 @@ def _f_columns(frame: Frame) -> bool:
     return len(frame.names) > 1 and all(map(_F_NUMBER.fullmatch, frame.names[1:]))
 
 
+def _lies_flat(frame: Frame) -> bool:
+    """Whether times seen run along the first row."""
+    if not any(frame.names):
+        return frame.body.height == 2 < frame.body.width
+    return frame.is_text(0) and len(frame.names) > 1 and all(map(str.isdecimal, frame.names[1:]))
+
+
+def _is_paired(frame: Frame) -> bool:
+    """Whether a bare list runs 1, f1, 2, f2 and so on, as SpadeR's frequency counts do."""
+    size = frame.body.codes.size
+    if size not in frame.body.codes.shape or size % 2 or not 8 <= size <= 10_000:
+        return False
+    cells = [frame.body.words[code] for code in frame.body.codes.flat]
+    values = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 16]
+    times = values[::2]
+    rising = times[:2] == [1, 2] and times == sorted(set(times))
+    return len(values) == size and rising and values != sorted(values)
+
+
 def _upright(frame: Frame) -> Frame:
-    """Turn labels such as f1 and f2, along either edge, into a first column of times seen."""
+    """Turn the other ways of writing a frequency table into one with times seen down the side."""
+    flat = _f_columns(frame) or _lies_flat(frame)
+    if not (flat or _f_rows(frame) or _is_paired(frame)):
+        return frame
     rows = [frame.names, *map(frame.body.row, range(frame.body.height))]
-    if _f_columns(frame):
-        rows = [list(column) for column in zip(*rows, strict=True)]
-        if _F_NUMBER.fullmatch(rows[0][0]):
+    if _is_paired(frame):
+        rows = [["", ""], *np.reshape(rows[1:], (-1, 2)).tolist()]
+    elif flat:
+        rows = [list(column) for column in zip(*rows[not any(frame.names) :], strict=True)]
+        if re.fullmatch(r"f?_?\d+", rows[0][0]):
             rows.insert(0, [""] * len(rows[0]))
     for row in rows[1:]:
         row[0] = row[0].lstrip("f_")
@@ -125,10 +161,9 @@ def _upright(frame: Frame) -> Frame:
 
 def read_frequencies(frame: Frame, reading: Reading) -> Table:
     """Read one frequency table, several side by side, or several under a column of samples."""
-    if _f_rows(frame) or _f_columns(frame):
-        frame = _upright(frame)
+    frame = _upright(frame)
     kept = np.array([not is_total(cell) for cell in frame.body.column(0)])
-    reading.ignored_rows += [frame.body.row(row)[0] for row in np.flatnonzero(~kept)]
+    reading.ignored_rows += [frame.body.row(row)[0] for row in np.flatnonzero(~kept).tolist()]
     frame = frame.keep_rows(kept)
     times, clusters = _frequency_columns(frame, reading.options)
     groups = columns.named_samples(frame, reading.options, times, *clusters)

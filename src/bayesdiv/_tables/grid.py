@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -20,7 +21,8 @@ from bayesdiv._tables.numerals import is_number
 
 BLANK, NUMBER, MISSING, TEXT = range(4)
 _MISSING = re.compile(r"#?n[/.]?a\.?|<na>|nan|null|none|n\.?d\.?|missing|[-–—.?]|--", re.I)
-_EDGES = re.compile(r"^[\s\ufeff\u200b\x1a]+|[\s\ufeff\u200b\x1a]+$")
+_EDGES = re.compile(r"^[\s\ufeff\u200b\x1a\0]+|(?<![\s\ufeff\u200b\x1a\0])[\s\ufeff\u200b\x1a\0]+$")
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def grid_of(rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None = N
             check_limit("cells", width * len(lines))
             flat.extend(map(seen.__getitem__, row))
     index: defaultdict[str, int] = defaultdict(count().__next__)
-    trimmed = [index[word if word.isalnum() else _trim(word)] for word in seen]
+    trimmed = [index[word if word.isalnum() and word.isascii() else _trim(word)] for word in seen]
     cells = np.array(trimmed, np.min_scalar_type(len(index)))[np.frombuffer(flat, np.uint32)]
     del flat
     lengths = np.array(sizes, np.int64)
@@ -121,10 +123,12 @@ def _trim(word: str) -> str:
     word = word.strip()
     if not word.isprintable():
         word = _EDGES.sub("", word)
+    if not word.isascii():
+        # macOS stores accents as characters of their own; East Asian keyboards type wide digits.
+        narrow = word.translate(_WIDE_DIGITS)
+        word = narrow if is_number(narrow) else unicodedata.normalize("NFC", word)
     # Exports write ="007" to keep a spreadsheet from dropping the zeros.
-    return (
-        word[2:-1] if word.startswith('="') and word.count('"') == 2 and word[-1] == '"' else word
-    )
+    return word[2:-1] if re.fullmatch('="[^"]*"', word) else word
 
 
 def _kind(word: str) -> int:

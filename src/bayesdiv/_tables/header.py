@@ -1,7 +1,9 @@
 """Find the header, and set aside titles, comments and footers."""
 
 import re
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -17,6 +19,9 @@ from bayesdiv._text import counted, quoted
 # Titles and footers are looked for this far from the ends, and column types are judged on as many.
 _REACH = 60
 _HEADINGS = (Role.SPECIES, Role.SAMPLE, Role.COUNT, Role.TIMES_SEEN, Role.CLUSTERS)
+_NOT_A_NUMBER = r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{3,}$)|[-+]?inf(inity)?$"
+_NO_COMMENT = re.compile(rf"{_NOT_A_NUMBER}|#(OTU|ASV|Sample|Feature)[ _]?ID$", re.I)
+_UNIT = re.compile(r"[-–—]|[(\[].*[)\]]|[ckm]?m|[km]?g|°C?|%|n|ind\.?|units?", re.I)
 
 
 def frame_of(grid: Grid, reading: Reading) -> Frame:
@@ -35,10 +40,16 @@ def frame_of(grid: Grid, reading: Reading) -> Frame:
     body = grid.keep_rows(slice(start + header, None))
     names = grid.row(start) if header else [""] * grid.width
     if header:
-        repeated = (body.codes == grid.codes[start]).all(axis=1)
+        names[0] = names[0].lstrip("# ") or names[0]
+        if start and top.filled[start - 1] > 1:
+            names = _told_apart(names, grid.row(start - 1))
+        repeated = ~np.any(body.codes != grid.codes[start], axis=1)
         if repeated.any() and not repeated.all() and (grid.width > 1 or role_of(names[0])):
             _note_skipped(body, np.flatnonzero(repeated), "repeating the header", reading)
             body = body.keep_rows(~repeated)
+        if body.height > 1 and _is_units(body.row(0)):
+            _note_skipped(body, np.arange(1), "of units", reading)
+            body = body.keep_rows(slice(1, None))
     body = _without_footer(body, reading)
     if header and grid.lengths is not None:
         names = _aligned(names, int(grid.lengths[start]), body)
@@ -46,6 +57,23 @@ def frame_of(grid: Grid, reading: Reading) -> Frame:
         _aligned(names, int(body.lengths[0]), body)
     filled = body.codes.any(axis=0)
     return Frame(names, body).keep_columns([j for j, name in enumerate(names) if name or filled[j]])
+
+
+def _told_apart(names: list[str], above: list[str]) -> list[str]:
+    """Put the groups from a row above before names that repeat, as in 'north:rep1'."""
+    groups: Iterator[str] = accumulate(above, lambda left, cell: cell or left)
+    times = Counter(names)
+    return [
+        f"{group}:{name}" if group and name and times[name] > 1 else name
+        for group, name in zip(groups, names, strict=True)
+    ]
+
+
+def _is_units(row: list[str]) -> bool:
+    """Whether a row holds units, and no name of a species or a sample."""
+    return all(_UNIT.fullmatch(cell) for cell in row if cell) and not (
+        row[0].isalpha() and not row[0].lower().startswith("unit")
+    )
 
 
 def _shown(grid: Grid, row: int) -> str:
@@ -60,7 +88,7 @@ def _note_skipped(grid: Grid, rows: np.ndarray, what: str, reading: Reading) -> 
 
 def _without_comments(grid: Grid, reading: Reading) -> Grid:
     """Drop rows that begin with '#', except a header such as '#OTU ID' and names such as '#3'."""
-    marked = np.array([word.startswith("#") for word in grid.words])
+    marked = np.array([word[:1] == "#" and not _NO_COMMENT.match(word) for word in grid.words])
     comment = (marked & (grid.word_kinds == TEXT))[grid.codes[:, 0]]
     if not comment.any():
         return grid
@@ -77,8 +105,6 @@ def _without_comments(grid: Grid, reading: Reading) -> Grid:
         top = _Top(grid.keep_rows(~comment))
         if top.headings(0) == 0 and not top.names_numbers(0):
             comment[first_row - 1] = grid.width == 1 and role_of(above[0]) not in _HEADINGS
-        elif re.match("#(OTU|Sample|Feature) ?ID", above[0], re.I):
-            comment[first_row - 1] = False
     _note_skipped(grid, np.flatnonzero(comment), "of comments", reading)
     return grid.keep_rows(~comment)
 
@@ -108,10 +134,10 @@ class _Top:
         cells = [cell for cell in self.grid.row(row) if cell]
         gap = self.grid.lines[row + 1] > self.grid.lines[row] + 1
         header_follows = self.names_numbers(row + 1) or self.headings(row + 1) > 0
-        if filled <= 2 and cells[0].endswith(":") and not self.headings(row) == filled:
+        if filled <= 2 and cells[0].endswith(":") and self.headings(row) != filled:
             return True
         if below.max() == 1:
-            if self.kinds[row].max() != TEXT or (filled == 1 and self.headings(row)):
+            if self.kinds[row].max() != TEXT or self.headings(row) >= min(filled, 2):
                 return False
             more_text = self.names_numbers(row + 1) and self.numeric.any()
             return bool(filled > 1 or more_text or self._heading_within(row, 5))
@@ -146,9 +172,12 @@ class _Top:
             return bool(kinds[0] == BLANK and (self.kinds[row + 1 :, 0] != BLANK).any()) or (
                 self._is_one_short(row)
             )
+        over_numbers = [cells[j] for j in np.flatnonzero(self.numeric & (kinds == TEXT)).tolist()]
+        if over_numbers and all(re.match(_NOT_A_NUMBER, cell, re.I) for cell in over_numbers):
+            return False
         if len(self.kinds) == row + 1:
             return bool((kinds != NUMBER).all())
-        if (kinds[self.numeric] == TEXT).any() or self.headings(row) or not cells[0]:
+        if over_numbers or self.headings(row) or not cells[0]:
             return True
         options = reading.options
         named = {options.species_column, options.count_column, *options.sample_column}

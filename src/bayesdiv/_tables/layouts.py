@@ -8,6 +8,7 @@ from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.frequencies import is_frequency_table, read_frequencies
 from bayesdiv._tables.lists import read_list
 from bayesdiv._tables.mothur import is_mothur, read_mothur
+from bayesdiv._tables.numerals import RAW_COUNTS
 from bayesdiv._tables.options import (
     ABUNDANCES,
     FREQUENCIES,
@@ -75,12 +76,26 @@ def _with_species(frame: Frame, species: int, count: int | None, reading: Readin
     if len(amounts) == 1 and options.layout in (LONG, ABUNDANCES):
         return read_records(frame, species, amounts[0], reading)
     if options.layout is None and (not amounts or darwin_core):
-        _refuse_marks(frame, free, repeats)
+        _refuse_ticks(frame, [] if repeats or darwin_core else free)
+        sizes = [j for j in frame.having(Role.DETAIL) if frame.is_numeric(j)]
+        if sizes and not darwin_core and frame.is_unique(*names, *samples):
+            raise InputError(
+                f"no species is listed twice, and {frame.titles(sizes)} holds no counts: "
+                f"{RAW_COUNTS}. If each row is one individual, give --layout {INDIVIDUALS}"
+            )
+        if (blank := frame.having(Role.COUNT)) and not darwin_core:
+            raise InputError(
+                f"column {frame.titles(blank)} holds no counts: if each row is one individual, "
+                f"give --layout {INDIVIDUALS}"
+            )
         return read_records(frame, species, None, reading)
-    if len(amounts) == 1 and len(free) - len(samples) <= 1 + bool(options.sample_column):
-        # Nothing else in the table could be the count, unless each row is one individual.
-        if frame.is_unique(*names, *samples) and samples:
-            return read_records(frame, species, amounts[0], reading)
+    # One number for each sample and species, and no other column: it can only be the count.
+    if (
+        len(amounts) == 1 == len(set(free) - set(samples))
+        and samples
+        and frame.is_unique(*names, *samples)
+    ):
+        return read_records(frame, species, amounts[0], reading)
     mostly_zeros = len(amounts) > 1 and all("0" in frame.body.column(j) for j in amounts[:5])
     if amounts and not samples and (not repeats or mostly_zeros) and options.layout != LONG:
         if len(amounts) == 1 and options.layout is None:
@@ -94,15 +109,13 @@ def _with_species(frame: Frame, species: int, count: int | None, reading: Readin
     )
 
 
-def _refuse_marks(frame: Frame, free: list[int], repeats: bool) -> None:
-    """A checklist with ticks, or counts written as text, is not one row per individual."""
-    for column in free if not repeats else ():
-        cells = set(frame.labels([column], "")[0]) - {""}
-        if {cell.lower() for cell in cells} <= {"x", "+", "*", "✓", "true", "false", "yes", "no"}:
-            raise InputError(
-                f"column {frame.titles([column])} looks like presence and absence: raw counts of "
-                f"individuals are needed. If each row is one individual, give --layout {INDIVIDUALS}"
-            )
+def _refuse_ticks(frame: Frame, free: list[int]) -> None:
+    """A checklist with ticks is not one row per individual."""
+    if ticked := [j for j in free if frame.is_ticked(j)]:
+        raise InputError(
+            f"{frame.titles(ticked)} looks like presence and absence: {RAW_COUNTS}. "
+            f"If each row is one individual, give --layout {INDIVIDUALS}"
+        )
 
 
 def _refuse_one_species(frame: Frame, names: int, amount: int) -> None:
@@ -120,6 +133,8 @@ def _without_species(frame: Frame, count: int | None, reading: Reading) -> Table
     text = [j for j in free if frame.is_text(j)]
     if frame.body.height == 1 and not any(frame.names) and not text:
         return read_list(frame, frame.columns, reading)
+    if count is None and not amounts:
+        _refuse_ticks(frame, free)
     if count is None and len(amounts) < 2:
         columns.refuse_shares(frame, free)
     if count is None and len(amounts) == 1:
@@ -137,9 +152,9 @@ def _without_species(frame: Frame, count: int | None, reading: Reading) -> Table
     labels = [j for j in free if frame.roles[j] in (None, Role.RANK, Role.SAMPLE, Role.GROUP)]
     labels = [j for j in labels if j in text or not columns.is_row_number(frame, j)]
     labels += [j for j in text if frame.roles[j] is Role.SERIAL]
-    if count is not None and not labels and not options.sample_column:
-        if not frame.having(Role.SAMPLE, Role.PLACE) or options.layout == ABUNDANCES:
-            return read_list(frame, [count], reading)
+    are_sites = frame.having(Role.SAMPLE, Role.PLACE) and options.layout != ABUNDANCES
+    if count is not None and not (labels or are_sites or options.sample_column):
+        return read_list(frame, [count], reading)
     if count is not None and len(frame.names) == 2 and options.layout == ABUNDANCES:
         reading.options = replace(options, species_column=frame.title(1 - count))
         return read_records(frame, 1 - count, count, reading)

@@ -8,20 +8,22 @@ from bayesdiv._errors import InputError
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, tabulate
-from bayesdiv._tables.vocabulary import Role, key_of
+from bayesdiv._tables.vocabulary import Role
+from bayesdiv._text import quoted
 
 
 def read_list(frame: Frame, columns: Sequence[int], reading: Reading) -> Table:
     """Read each cell of `columns` as the count of one unnamed species."""
     reading.ignored_columns += [frame.title(j) for j in frame.columns if j not in columns]
-    if not reading.options.layout and frame.roles[columns[0]] in (Role.CLUSTERS, Role.SPECIES):
+    if not reading.options.layout and frame.having(Role.CLUSTERS, Role.SPECIES):
         raise InputError(
-            f"{frame.titles(columns)} may hold numbers of species: give --layout abundances if "
+            f"{frame.titles(columns)} may not hold abundances: give --layout abundances if "
             "each value is the count of one species"
         )
     _, _, counts = frame.counts(columns, reading, lambda *_: ONLY_SAMPLE)
-    if key_of(frame.names[columns[0]]).startswith("freq"):
-        reading.notes.append("Each value was taken as the number of individuals of one species.")
+    name = frame.names[columns[0]]
+    if name and frame.roles[columns[0]] is not Role.COUNT:
+        reading.notes.append(f"{quoted(name)} was taken as the heading of one count per species.")
     if len(counts) > 4 and 2 * counts[-1] == counts.sum():
         reading.notes.append(
             "The last count is the sum of the others. If it is a total, remove it."

@@ -1,41 +1,54 @@
 """mothur's `.shared` files: one row for each label and group."""
 
+import re
+
 import numpy as np
 
 from bayesdiv._errors import InputError
 from bayesdiv._tables.frame import Frame
+from bayesdiv._tables.grid import NUMBER
+from bayesdiv._tables.numerals import parse_count
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading, Tally, tabulate
 from bayesdiv._tables.vocabulary import key_of
-from bayesdiv._text import listed
+from bayesdiv._text import listed, quoted
+
+_KEYS = ("label", "group", "numotus")
+
+
+def _keys(frame: Frame) -> list[str]:
+    return [re.sub("^num(asv|phylo).*", "numotus", key_of(name)) for name in frame.names]
 
 
 def is_mothur(frame: Frame) -> bool:
-    keys = [key_of(name) for name in frame.names[:3]]
-    return len(keys) == 3 and keys[:2] == ["label", "group"] and keys[2].startswith("num")
+    return set(_KEYS) <= set(_keys(frame))
 
 
 def read_mothur(frame: Frame, reading: Reading) -> Table:
     """Name the samples by group, or as 'label:group' if there are several labels."""
-    labels, groups, sizes = (frame.body.column(j) for j in range(3))
+    fixed = list(map(_keys(frame).index, _KEYS))
+    labels, groups, sizes = map(frame.body.column, fixed)
     several = len(set(labels)) > 1
     samples = [f"{a}:{b}" for a, b in zip(labels, groups, strict=True)] if several else groups
-    filled = np.count_nonzero(frame.body.codes[:, 3:], axis=1)
+    others = [j for j in frame.columns if j not in fixed]
+    otus = [j for j in others if frame.roles[j] is None or frame.cells_of(NUMBER, j)]
+    filled = np.count_nonzero(frame.body.codes[:, otus], axis=1)
     for row, size in enumerate(sizes if not reading.ignored_columns else ()):
-        if size != str(filled[row]):
+        if parse_count(size, ".") != filled[row]:
             raise InputError(
-                f"{frame.place(row, 2)} says {size}, but the row holds {filled[row]} counts: "
-                "the file is damaged or cut short"
+                f"{frame.place(row, fixed[2])} says {quoted(size)}, but the row holds "
+                f"{filled[row]} counts: the file is damaged or cut short"
             )
+    reading.ignored_columns += map(frame.title, sorted(set(others).difference(otus)))
     # A label with fewer OTUs has shorter rows, which are not blank cells worth a note.
-    rows, otus, counts = frame.counts(
-        frame.columns[3:], reading, lambda row, _: samples[row], note_blanks=False
+    rows, places, counts = frame.counts(
+        otus, reading, lambda row, _: samples[row], note_blanks=False
     )
     if several:
         reading.notes.append(
             f"The labels {listed(dict.fromkeys(labels))} sort the same reads into different OTUs. "
             "Each label and group is a sample of its own, named label:group."
         )
-    tally = Tally(samples, frame.names[3:], rows, otus, counts)
+    tally = Tally(samples, [frame.title(j) for j in otus], rows, places, counts)
     by_sample = dict(zip(samples, labels, strict=True)) if several else None
     return tabulate(tally, "a mothur shared table", reading, by_sample)

@@ -30,6 +30,11 @@ def is_ambiguous(word: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", word))
 
 
+def is_tick(word: str) -> bool:
+    """Whether `word` marks presence or absence."""
+    return word.lower() in ("x", "+", "*", "✓", "true", "false", "yes", "no", "present", "absent")
+
+
 def looks_whole(word: str) -> bool:
     """Whether `word` is a count under either decimal mark."""
     return any(isinstance(parse_count(word, mark), int) for mark in _OTHER)
@@ -66,6 +71,8 @@ def parse_count(word: str, mark: str) -> int | str:
     """Return the count that `word` stands for, or else say why it is none. Never rounds."""
     if word.isdecimal() and len(word) < 16:
         return int(word)
+    if is_tick(word):
+        return f"which marks presence and absence: {RAW_COUNTS}"
     if not _NUMBERS[mark].fullmatch(word):
         mark = _OTHER[mark]
         if not _NUMBERS[mark].fullmatch(word):

@@ -61,7 +61,9 @@ def _read_rows(source: Any, reading: Reading) -> Table:
     ):
         return _read_pandas(pd.DataFrame(source), reading)
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf" and source.ndim == 2:
-        source = source.astype(float).filled(np.nan) if np.ma.isMA(source) else np.asarray(source)
+        source = np.asarray(
+            np.ma.filled(source.astype(float), np.nan) if np.ma.isMA(source) else source
+        )
         if min(source.shape) > 1 and reading.options.layout in (SITE_BY_SPECIES, SPECIES_BY_SITE):
             return read_matrix(source, reading)
     items = source.tolist() if isinstance(source, np.ndarray) else source
@@ -132,7 +134,7 @@ def _read_pandas(table: Any, reading: Reading) -> Table:
     import pandas as pd
 
     if table.ndim == 1:
-        named = not isinstance(table.index, pd.RangeIndex)
+        named = not table.index.equals(pd.RangeIndex(len(table)))
         is_counts = named and pd.api.types.is_numeric_dtype(table.infer_objects())
         table = table.to_frame("count" if is_counts and table.name is None else table.name or "")
     if table.empty:
@@ -150,7 +152,7 @@ def _read_pandas(table: Any, reading: Reading) -> Table:
     numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in table.dtypes]
     has_names = not all(numeric) or any(role_of(n) in (Role.SPECIES, Role.SAMPLE) for n in names)
     if labels == [""] and pd.api.types.is_integer_dtype(table.index):
-        # Unnamed whole numbers are only pandas' own row numbers, unless nothing else names the rows.
+        # Unnamed whole numbers are pandas' own row numbers, unless nothing else names the rows.
         is_default = isinstance(table.index, pd.RangeIndex) and table.index.start == 0
         counted = any(role_of(name) in (Role.TIMES_SEEN, Role.CLUSTERS) for name in names[1:])
         if has_names or is_default or counted:

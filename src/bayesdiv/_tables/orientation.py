@@ -34,6 +34,7 @@ _PLACES = words(
     "disturbed undisturbed primary secondary forests wood woods woodland meadow grassland pasture "
     "plantation plantations wetland marsh bog fen reef bay beach creek valley ridge hill edge "
     "interior canopy understory urban rural park garden farm soil spring summer autumn winter "
+    "high low old new shallow deep "
     "before after growth january february march april june july august september october november "
     "december wald wiese bosque floresta mata foret prairie norte sur sul nord sud com comunidade"
 )

@@ -47,9 +47,7 @@ def read_records(frame: Frame, species: int, count: int | None, reading: Reading
     if count is not None:
         rows, _, counts = frame.counts([count], reading, lambda row, _: surveyed[sample[row]])
         if repeats := frame.body.height - frame.distinct(*names, *groups):
-            reading.notes.append(
-                f"Added {counted(repeats, 'record')} to earlier ones of the same sample and species."
-            )
+            reading.notes.append(f"Added up {counted(repeats, 'repeated record')}.")
     codes = np.unique(frame.body.codes[:, species])
     if odd := [frame.body.words[c] for c in codes[frame.body.word_kinds[codes] == MISSING]]:
         reading.notes.append(

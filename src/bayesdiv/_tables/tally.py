@@ -128,7 +128,7 @@ def conclude(
 def _lookalikes(what: str, names: Sequence[str]) -> list[str]:
     spellings = defaultdict(list)
     for name in names:
-        key = re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+        key = re.sub(r"[\s_]+|\.$", "", unicodedata.normalize("NFKC", name).casefold())
         spellings[key].append(name)
     groups = [listed(group) for group in spellings.values() if len(group) > 1]
     if not groups:

@@ -47,7 +47,7 @@ def _trim(
                 f"The {edge} {quoted(name)} is the sum of the others. If it is a total, leave it "
                 f"out with --ignore-{edge}."
             )
-    ignored += [names[j] or "(unnamed sum)" for j in np.flatnonzero(~stays)]
+    ignored += [names[j] or "(unnamed sum)" for j in np.flatnonzero(~stays).tolist()]
     for place in (j for j, name in enumerate(names) if not name and stays[j]):
         if (own == place).any():
             raise InputError(
@@ -56,7 +56,11 @@ def _trim(
             )
         stays[place] = False
     kept = stays[own]
-    return [names[j] for j in np.flatnonzero(stays)], (np.cumsum(stays) - 1)[own[kept]], kept
+    return (
+        [names[j] for j in np.flatnonzero(stays).tolist()],
+        (np.cumsum(stays) - 1)[own[kept]],
+        kept,
+    )
 
 
 def _is_sum(place: int, own: Integers, other: Integers, count: Integers, vague: bool) -> bool:

@@ -41,12 +41,12 @@ def words(text: str) -> frozenset[str]:
 
 # Best first: of several such columns, the earliest kind names the species.
 _SPECIES = [
-    words("otu asv zotu esv motu feature phylotype amplicon"),
+    words("otu otus asv asvs zotu esv motu feature phylotype amplicon"),
     words("scientificname latinname latin sciname binomial nombrecientifico nomecientifico "
           "nomscientifique nomlatin wissenschaftlichername morphospecies morfoespecie"),
     words("species specie sp spp spec espece especes especie especies art arten soort soorten "
-          "druh gatunek laji faj tür вид виды 种 物种 種 種名 genusspecies treespecies birdspecies "
-          "plantspecies fishspecies artname"),
+          "druh gatunek laji faj tür вид виды 种 物种 種 種名 genusspecies treespecies "
+          "birdspecies plantspecies fishspecies artname"),
     words("taxon taxa taxons taxones organism acceptedname acceptedscientificname"),
     words("commonname vernacularname englishname nombrecomun aou alphacode mnemonic"),
 ]  # fmt: skip
@@ -65,8 +65,8 @@ _COUNT = words(
     "howmany tally observationcount abundancia abundancias individuos cantidad conteo recuento "
     "quantidade contagem abondance effectif effectifs individus anzahl individuen individuenzahl "
     "abundanz häufigkeit abbondanza individui conteggio aantal antal antall počet početnost liczba "
-    "liczebność yksilömäärä численность количество 数量 个体数 個体数 speciescount speciesabundance "
-    "rawcount rawcounts totalcount totalabundance totalindividuals"
+    "liczebność yksilömäärä численность количество 数量 个体数 個体数 "
+    "speciescount speciesabundance rawcount rawcounts totalcount totalabundance totalindividuals"
 )
 # These mean a count only where nothing else fits: N may be a site, and No. a row number.
 WEAK_COUNT = words("n no nr num number numbers numero nombre nb value freq frequency frequencies "
@@ -93,19 +93,26 @@ _EXACT = {
     Role.TOTAL: words(
         "sum sums rowsum rowsums colsum colsums columnsum summe gesamt insgesamt gesamtergebnis "
         "suma soma somme somma summa celkem razem yhteensä итого всего сумма 合计 总计 合計 σ "
-        "allspecies allsites allsamples allplots overall mean average shannon simpson evenness"
+        "allspecies allsites allsamples allplots overall mean average median stdev shannon "
+        "simpson evenness"
     ),
-    Role.SERIAL: words("id index row rowid rownames rowname unnamed0 record serial sno rank code"),
+    Role.SERIAL: words(
+        "id index row rowid rownames rowname unnamed0 record serial sno rank code tree stem "
+        "individual specimen"
+    ),
     Role.PLACE: words(
         "lat lon long lng year yr month date time hour week day doy julian alt elev temp ph area "
-        "slope aspect effort duration stake visit utm utmx utmy utme utmn xcoord ycoord gx gy "
+        "slope aspect effort trapnights trapdays duration stake visit "
+        "utm utmx utmy utme utmn xcoord ycoord gx gy "
         "oxygen moisture humidity rainfall distance country state county ano anno annee jahr jaar "
         "rok mes mois monat dia jour fecha data datum hora tiefe höhe breite länge широта долгота "
-        "год глубина nitrogen phosphorus carbon"
+        "год глубина nitrogen phosphorus carbon nitrate phosphate chla chlorophyll turbidity "
+        "secchi velocity discharge wind cond precip"
     ),
     Role.DETAIL: words(
-        "sex age stage lifestage status size mass bodymass bodysize tag observer recorder collector recordedby notes "
-        "note comment comments remarks method guild trait sexo peso gewicht dap"
+        "sex age stage lifestage status size mass bodymass bodysize tag observer recorder "
+        "collector recordedby notes note comment comments remarks method guild trait sexo peso "
+        "gewicht dap pom hom"
     ),
 }
 _ANYWHERE = {
@@ -130,6 +137,9 @@ _UNITS = words(
 )
 # "High elevation" names a sample, not a measurement.
 _LEVELS = words("high low mid middle medium upper lower shallow deep first second last")
+_KNOWN = _NUMBER_OF.union(
+    _ID, _SAMPLE, _COUNT, *_SPECIES, *_EXACT.values(), words("f k col all how")
+) - {"de"}
 DARWIN_CORE = words("occurrenceid basisofrecord gbifid occurrencestatus eventdate catalognumber")
 
 
@@ -141,6 +151,8 @@ def role_of(name: str) -> Role | None:
     key = "".join(tokens)
     if "%" in name:
         return Role.SHARE
+    if len(tokens) == 2 and max(map(len, tokens)) <= 4 and _KNOWN.isdisjoint(tokens):
+        return None  # a species code such as Me_an or Su_ma
     for role in (Role.TIMES_SEEN, Role.CLUSTERS, Role.SERIAL):
         if key in _EXACT[role]:
             return role
@@ -148,7 +160,7 @@ def role_of(name: str) -> Role | None:
         return Role.COUNT
     if not tokens or key in WEAK_COUNT:
         return None
-    if tokens[0] in _NUMBER_OF or (name.startswith("#") and key in ("species", "ofspecies")):
+    if tokens[0] in _NUMBER_OF or name.startswith("#"):
         rest = "".join(token for token in tokens if token not in _NUMBER_OF)
         if tokens[0] != "total" and any(rest in kind for kind in _SPECIES):
             return Role.SPECIES if tokens[0] == "nombre" and "d" not in tokens else Role.CLUSTERS
@@ -190,6 +202,11 @@ def species_rank(name: str) -> tuple[int, bool] | None:
         if not _stems(name).isdisjoint(known):
             return rank, key_of(name).endswith(("id", "key", "code"))
     return None
+
+
+def shape_of(name: str) -> str:
+    """A name's pattern: 'Aa_aa' for 'Re_hi', and 'AAA0' for 'OTU12'."""
+    return re.sub(r"\d+", "0", re.sub("[a-z]", "a", re.sub("[A-Z]", "A", name)))
 
 
 def is_total(name: str) -> bool:

@@ -1,6 +1,5 @@
 """Wide tables: site by species, and species by site."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,19 +8,35 @@ import numpy as np
 from bayesdiv._errors import InputError
 from bayesdiv._tables import columns
 from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import NUMBER
+from bayesdiv._tables.grid import BLANK, NUMBER
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
-from bayesdiv._tables.orientation import FAIR, STRONG, corner_evidence, evidence, orient
+from bayesdiv._tables.orientation import (
+    FAIR,
+    STRONG,
+    corner_evidence,
+    evidence,
+    is_species_name,
+    orient,
+)
 from bayesdiv._tables.records import without_totals
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, numbered, tabulate
 from bayesdiv._tables.totals import without_sums
-from bayesdiv._tables.vocabulary import Role, is_total, key_of, role_of
+from bayesdiv._tables.vocabulary import (
+    WEAK_COUNT,
+    Role,
+    is_total,
+    key_of,
+    role_of,
+    shape_of,
+    species_rank,
+)
 from bayesdiv._text import counted, listed
 
 # Beside a column of species, these names may well be samples: 'Forest', 'Plot', 'Abundance'.
 _SAMPLE_NAMES = (None, Role.GROUP, Role.SAMPLE, Role.COUNT)
-_TICKS = {"x", "+", "*", "r", "✓", "true", "false"}
+# Beside longer names, these are elements, water quality or diversity indices.
+_SYMBOLS = ("N", "P", "K", "S", "H", "T", "Ca", "Mg", "Na", "Fe", "DO", "EC", "TN", "TP", "TOC")
 
 
 def read_wide(frame: Frame, reading: Reading, species: int | None = None) -> Table:
@@ -56,10 +71,10 @@ def read_wide(frame: Frame, reading: Reading, species: int | None = None) -> Tab
         if by_site
         else Tally(across, down, places, rows, counts)
     )
-    return tabulate_wide(tally, layout, reading)
+    return tabulate_wide(tally, layout, reading, frame.titles(labels))
 
 
-def tabulate_wide(tally: Tally, layout: str, reading: Reading) -> Table:
+def tabulate_wide(tally: Tally, layout: str, reading: Reading, label: str = "") -> Table:
     """Finish any matrix of counts: drop its sums, and point out repeated names."""
     tally = without_sums(tally, layout, reading)
     for what, names in (("sample", tally.samples), ("species", tally.species or ())):
@@ -68,23 +83,37 @@ def tabulate_wide(tally: Tally, layout: str, reading: Reading) -> Table:
                 f"Added up the counts of repeated {what} names: {listed(repeated)}."
             )
     rows = "sample" if layout == SITE_BY_SPECIES else "species"
+    rows += f", named in {label}" if label else ""
     return tabulate(tally, f"{layout.replace('-', ' ')} (each row a {rows})", reading)
 
 
 def _first_label(frame: Frame) -> int | None:
     """The column that names the rows, whatever they are."""
     text = [j for j in frame.columns[:8] if frame.is_text(j)]
-    text = [j for j in text if frame.roles[j] is not Role.DETAIL and not _is_ticked(frame, j)]
+    text = [j for j in text if frame.roles[j] is not Role.DETAIL and not frame.is_ticked(j)]
     if 0 in text:
         return 0
     named = frame.roles[0] in (Role.SERIAL, Role.SAMPLE, Role.SPECIES)
     unnamed = not frame.names[0] and any(frame.names)
-    numbers_rows = frame.roles[0] is None and evidence(frame.names[:1]) == 0
-    if named or unnamed or (numbers_rows and any(frame.names) and columns.is_row_number(frame, 0)):
+    if named or unnamed or _holds_ids(frame):
         return 0
     if text:
         return text[0]
     return 0 if frame.roles[0] is Role.PLACE and frame.is_unique(0) and frame.is_whole(0) else None
+
+
+def _holds_ids(frame: Frame) -> bool:
+    """Whether a first column of numbers, under an unfamiliar name, only numbers the rows."""
+    name = frame.names[0]
+    if not name or frame.roles[0] is not None or not frame.is_unique(0) or len(frame.names) < 3:
+        return False
+    if evidence([name]) > 0 or list(map(shape_of, frame.names[1:])).count(shape_of(name)) > 1:
+        return False
+    cells = frame.body.column(0)
+    rising = all(map(str.isdecimal, cells)) and cells == sorted(cells, key=lambda c: (len(c), c))
+    return (
+        columns.is_row_number(frame, 0) or key_of(name) in WEAK_COUNT or (rising and len(cells) > 5)
+    )
 
 
 def _orientation(frame: Frame, reading: Reading, species: int | None) -> str:
@@ -136,7 +165,9 @@ def _species_labels(frame: Frame, reading: Reading) -> list[int]:
     if species is not None and not reading.options.species_column and first not in (None, species):
         # In a table of OTUs, the taxonomy to the right of the counts only annotates them.
         between = [j for j in range(1, species) if frame.is_numeric(j) and not frame.roles[j]]
-        species = first if between or frame.body.codes[:, species].min() == 0 else species
+        is_otu = (species_rank(frame.names[species]) or (1,))[0] == 0
+        if not is_otu and (between or frame.cells_of(BLANK, species)):
+            species = first
     if species is None:
         text = [j for j in frame.columns[:12] if frame.is_text(j) and frame.is_unique(j)]
         species = text[0] if text and first is not None and not frame.is_unique(first) else first
@@ -148,6 +179,11 @@ def _without_conditions(frame: Frame, label: int, reading: Reading) -> Frame:
     names, group = frame.labels([label], "")
     roles = (Role.PLACE, Role.CLUSTERS, Role.SAMPLE, Role.SHARE)
     dropped = np.array([len(name) < 40 and role_of(name) in roles for name in names])[group]
+    # Between species, a short name in capitals is a code: CORE is the common redpoll.
+    species = np.flatnonzero(~dropped)
+    for row in np.flatnonzero(dropped).tolist() if species.size else ():
+        name = names[group[row]]
+        dropped[row] = not (species[0] < row < species[-1] and name.isupper() and len(name) <= 4)
     for row in range(min(frame.body.height, 20)):
         name = names[group[row]]
         if not (frame.body.kinds(row) == NUMBER).any() or name.lower() in ("block", "replicate"):
@@ -156,41 +192,60 @@ def _without_conditions(frame: Frame, label: int, reading: Reading) -> Frame:
     return frame.keep_rows(~dropped)
 
 
-def _is_ticked(frame: Frame, column: int) -> bool:
-    return {cell.lower() for cell in frame.labels([column], "")[0]} - {""} <= _TICKS
-
-
 def _count_columns(
     frame: Frame, labels: Sequence[int], by_site: bool, reading: Reading
 ) -> list[int]:
     if reading.options.count_column:
         return [frame.find_one(reading.options.count_column, "--count-column")]
     keys = [key_of(name) for name in frame.names]
-    shapes = [re.sub(r"[^\W\d_]", "a", name) for name in frame.names]
-    usual = Counter(shapes).most_common(1)[0][0]
-    lettered = sum(len(key) == 1 for key in keys) > 3
+    symbols = set(_SYMBOLS) if 2 * sum(len(key) > 3 for key in keys) > len(keys) else set()
+    # x and y are coordinates, unless the species are lettered from a to z.
+    if {"x", "y"} <= set(keys) and "w" not in keys:
+        symbols |= set("xyXY")
+    skipped = {*labels, *([0] if any(frame.names) and _first_label(frame) == 0 else [])}
     found = []
-    for column, role in enumerate(frame.roles):
-        if role is not Role.TOTAL and shapes[column] == usual and re.fullmatch("a+[._]a+", usual):
-            role = None if shapes.count(usual) > 2 else role  # a species code such as 'Le_id'
-        if by_site and keys[column] in ("x", "y") and {"x", "y"} <= set(keys) and not lettered:
-            role = Role.PLACE
-        if keys[column] == "day" and "night" in keys:
-            role = None
-        is_count = role is None if by_site else role in _SAMPLE_NAMES
-        if column in labels or not is_count or is_total(frame.names[column]):
-            continue
-        if column == 0 and any(frame.names) and _first_label(frame) == 0:
+    for column, (name, role) in enumerate(zip(frame.names, frame.roles, strict=True)):
+        if by_site:
+            is_count = role is None and name not in symbols
+        else:
+            is_count = role in _SAMPLE_NAMES or (keys[column] == "day" and "night" in keys)
+        if column in skipped or not is_count or is_total(name):
             continue
         # Text among numbers is a fault to report; a column of nothing but text is a description.
-        if frame.cells_of(NUMBER, column) or not frame.is_text(column) or _is_ticked(frame, column):
+        if frame.cells_of(NUMBER, column) or not frame.is_text(column) or frame.is_ticked(column):
             found.append(column)
+    if by_site and found:
+        _check_strangers(frame, found, reading)
     if not found:
         raise InputError(
             f"none of the columns {frame.titles(frame.columns)} holds counts of individuals: "
             "check --layout, or give --count-column"
         )
     return found
+
+
+def _check_strangers(frame: Frame, found: list[int], reading: Reading) -> None:
+    """Catch measurements with unfamiliar names, by their being named unlike the species."""
+    lengths = Counter(len(frame.names[j]) for j in found)
+    alike = {j for j in found if is_species_name(frame.names[j])}
+    if len(alike) < len(found) / 2 and evidence([frame.names[j] for j in found]) >= FAIR:
+        alike = {j for j in found if len(frame.names[j]) == lengths.most_common(1)[0][0]}
+    if len(alike) < 0.6 * len(found):
+        return
+    strangers = [j for j in found if not min(alike) <= j <= max(alike)]
+    # A measurement has a value at every site; most species do not.
+    strangers = [j for j in strangers if not {"0", ""} & set(frame.labels([j], "")[0])]
+    strangers = [j for j in strangers if evidence([frame.names[j]]) < FAIR]
+    if not strangers:
+        return
+    doubt = f"{frame.titles(strangers)} is named unlike the species, and is never 0"
+    conditions = frame.having(Role.PLACE)
+    if conditions and not reading.options.layout:
+        raise InputError(
+            f"{doubt}: give --ignore-column if it is a measurement, or --layout {SITE_BY_SPECIES} "
+            "if it is a species"
+        )
+    reading.notes.append(f"{doubt}. It was read as a species; if it is none, give --ignore-column.")
 
 
 def _note_short_rows(frame: Frame, last: int, reading: Reading) -> None:
