@@ -78,7 +78,7 @@ class ClusterObjective:
 def minimise_clusters(counts: Counts, max_species: int | None, *, coarse: bool = False) -> Baseline:
     """Scan N from N* upwards, and return the smallest N at which ψ has reached its minimum.
 
-    ψ(N) cannot rise again, as species of vanishing probability add equally to ⟨k_0⟩ and k_0. So
+    ψ(N) levels off, as species of vanishing probability add equally to ⟨k_0⟩ and k_0. So
     "reached" allows a small part of the sampling noise in ψ.
     """
     objective = ClusterObjective(counts)
