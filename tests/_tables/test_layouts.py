@@ -136,6 +136,12 @@ DOUBTFUL = [
     (",a,b / A,5,2 / B,0,3", "--layout", {"layout": "Sites x Species"}, AB),
     (",A,B / a,5,0 / b,2,3", "--layout", {"layout": "samples_in_columns"}, AB),
     (",A,B / a,5,0 / b,2,3", "--layout", {"species_column": 1}, AB),
+    (
+        ",HARV,BART,OSBS / 1,5,0,1 / 2,2,3,0",
+        "--layout",
+        {"layout": "species-by-site"},
+        [("HARV", [5, 2]), ("BART", [3]), ("OSBS", [1])],
+    ),
     ("A,B / 5,3 / 2,", "--layout", {"layout": "species-by-site"}, AB),
     ("species,sp1,sp2 / A,5,2 / B,0,3", "--layout", {"layout": "site-by-species"}, AB),
     ("5,2,0 / 5,3,0", "--layout", {"layout": "site-by-species"}, [("1", [5, 2]), ("2", [5, 3])]),
@@ -296,6 +302,13 @@ def test_description_says_how_the_file_was_read(read):
     )
     assert table["A"].names == ("oak", "ash")
     assert table.notes == ()
+
+
+def test_a_family_of_layouts_leaves_the_choice_to_the_table(read):
+    text = "scientificName,individualCount / a,5 / b,2"
+    assert read(text, layout="occurrences")["sample"].sample_size == 7
+    with pytest.raises(bd.InputError, match="--layout site-by-species"):
+        read(",a,b / A,5,2 / B,0,3", layout="wide")
 
 
 def test_ignored_rows(read):

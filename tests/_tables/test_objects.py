@@ -1,4 +1,5 @@
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,10 @@ CUBE = xr.DataArray(MATRIX, coords={"site": ["A", "B"], "species": list("abc")})
         CUBE,
         CUBE.T,
         CUBE.to_dataset(name="count"),
+        SimpleNamespace(  # the part of biom.Table that is used
+            matrix_data=sparse.csr_matrix(MATRIX.T),
+            ids={"observation": "abc", "sample": "AB"}.get,
+        ),
         {"A": [5, 2], "B": {"b": 3}},
     ],
 )

@@ -55,7 +55,7 @@ def frame_of(grid: Grid, reading: Reading) -> Frame:
         names = _aligned(names, int(grid.lengths[start]), body)
     elif body.lengths is not None and body.codes[:, body.lengths[0] :].any():
         _aligned(names, int(body.lengths[0]), body)
-    filled = body.codes.any(axis=0)
+    filled = np.count_nonzero(body.codes, axis=0)
     return Frame(names, body).keep_columns([j for j, name in enumerate(names) if name or filled[j]])
 
 

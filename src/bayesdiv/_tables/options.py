@@ -28,10 +28,12 @@ _SPELLINGS = {
     SPECIES_BY_SITE: f"{_SPECIES}(by|x)?{_SITE}|{_SPECIES}{_AS}rows?|{_SITE}{_AS}col(umn)?s?"
     f"|rows?{_AS}{_SPECIES}|col(umn)?s?{_AS}{_SITE}|qiime|otutable",
     LONG: "long(records|format|form)?|records?|tidy",
-    INDIVIDUALS: "((one)?rowper)?individuals?|occurrences?",
+    INDIVIDUALS: "((one)?rowper)?individuals?",
     ABUNDANCES: "(species)?(abundances?|counts?)(list)?|list|vector",
     FREQUENCIES: "freq(uency|uencies)?(table|counts?)?|clusters?(counts)?",
 }
+# These name a family of layouts, among which the table itself decides.
+_OPEN = "auto|wide|matrix|biom|mothur|shared|darwincore|dwc|occurrences?"
 _MARKS = {"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "space": " "}
 _MARKS |= {"tab": "\t", "\\t": "\t"}
 
@@ -77,8 +79,10 @@ def as_names(names: Any) -> tuple[str, ...]:
     return tuple(map(str, names)) if several else (str(names),)
 
 
-def _layout(value: object) -> str:
+def _layout(value: object) -> str | None:
     letters = re.sub("[^a-z]", "", str(value).lower())
+    if re.fullmatch(_OPEN, letters):
+        return None
     for layout, spellings in _SPELLINGS.items():
         if re.fullmatch(spellings, letters):
             return layout

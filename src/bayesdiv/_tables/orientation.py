@@ -93,7 +93,10 @@ def _as_codes(names: Sequence[str]) -> int:
     if same < 0.7 * len(names) or length < 4:
         return 0
     two_parts = sum(bool(_CODE.fullmatch(name)) for name in names) >= 0.7 * len(names)
-    return FAIR if two_parts or (same >= 5 and length >= 6) else WEAK
+    if two_parts or (same >= 5 and length >= 6):
+        return FAIR
+    # A few short codes may as well be sites.
+    return WEAK if same >= 10 else 0
 
 
 def corner_evidence(corner: str) -> int:

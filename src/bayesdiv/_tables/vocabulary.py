@@ -146,6 +146,8 @@ DARWIN_CORE = words("occurrenceid basisofrecord gbifid occurrencestatus eventdat
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role | None:
     """The role that a column's name suggests, if any. A numbered name such as 'plot 3' has none."""
+    if re.fullmatch(r"(?!total)[a-z]+[_ ]?\d+", name, re.I):
+        return None
     name = name.removeprefix("dwc:")
     tokens = tokens_of(name)
     key = "".join(tokens)
@@ -198,8 +200,9 @@ def role_of(name: str) -> Role | None:
 
 def species_rank(name: str) -> tuple[int, bool] | None:
     """How well a column's name fits species, lowest best, or None. Names come before ids."""
+    stems = _stems(name)
     for rank, known in enumerate(_SPECIES):
-        if not _stems(name).isdisjoint(known):
+        if not stems.isdisjoint(known):
             return rank, key_of(name).endswith(("id", "key", "code"))
     return None
 
@@ -211,10 +214,10 @@ def shape_of(name: str) -> str:
 
 def is_total(name: str) -> bool:
     """Whether a species or sample of this name is really a sum or a summary."""
-    if not name.isascii() or not name[-1:].isdecimal() or name[:5].lower() == "total":
-        key = key_of(name)
-        return role_of(name) is Role.TOTAL or (role_of(name) is Role.COUNT and "total" in key)
-    return False
+    key = key_of(name)
+    if "tota" not in key and key not in _EXACT[Role.TOTAL]:
+        return False
+    return role_of(name) in (Role.TOTAL, Role.COUNT)
 
 
 def _stems(name: str) -> set[str]:

@@ -226,13 +226,14 @@ def _count_columns(
 
 def _check_strangers(frame: Frame, found: list[int], reading: Reading) -> None:
     """Catch measurements with unfamiliar names, by their being named unlike the species."""
-    lengths = Counter(len(frame.names[j]) for j in found)
+    usual = Counter(len(frame.names[j]) for j in found).most_common(1)[0][0]
     alike = {j for j in found if is_species_name(frame.names[j])}
     if len(alike) < len(found) / 2 and evidence([frame.names[j] for j in found]) >= FAIR:
-        alike = {j for j in found if len(frame.names[j]) == lengths.most_common(1)[0][0]}
+        alike = {j for j in found if len(frame.names[j]) == usual}
     if len(alike) < 0.6 * len(found):
         return
-    strangers = [j for j in found if not min(alike) <= j <= max(alike)]
+    first, last = min(alike), max(alike)
+    strangers = [j for j in found if not first <= j <= last]
     # A measurement has a value at every site; most species do not.
     strangers = [j for j in strangers if not {"0", ""} & set(frame.labels([j], "")[0])]
     strangers = [j for j in strangers if evidence([frame.names[j]]) < FAIR]
