@@ -13,11 +13,27 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._counts import Counts
     from bayesdiv._errors import InputError
     from bayesdiv._examples import example
+    from bayesdiv._fit import Fit
+    from bayesdiv._fitting import fit
     from bayesdiv._minimise import Baseline, minimise
+    from bayesdiv._model.families import Dirichlet, Family, Flexible, Lognormal, Nodes
+    from bayesdiv._model.graph import build_model
+    from bayesdiv._model.priors import Prior
+    from bayesdiv._storage import load
     from bayesdiv._tables.reader import read_table
     from bayesdiv._tables.table import Table
 
 _HOMES = {
+    "fit": "_fitting",
+    "Fit": "_fit",
+    "load": "_storage",
+    "build_model": "_model.graph",
+    "Prior": "_model.priors",
+    "Dirichlet": "_model.families",
+    "Lognormal": "_model.families",
+    "Flexible": "_model.families",
+    "Family": "_model.families",
+    "Nodes": "_model.families",
     "Baseline": "_minimise",
     "Counts": "_counts",
     "InputError": "_errors",
@@ -32,11 +48,21 @@ _MODULES = ("theory",)
 __all__ = [
     "Baseline",
     "Counts",
+    "Dirichlet",
+    "Family",
+    "Fit",
+    "Flexible",
     "InputError",
+    "Lognormal",
+    "Nodes",
+    "Prior",
     "Table",
     "__version__",
     "baselines",
+    "build_model",
     "example",
+    "fit",
+    "load",
     "minimise",
     "read_table",
 ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,9 +12,10 @@ from scipy import special
 from bayesdiv import _classical
 from bayesdiv._classical import Estimate
 from bayesdiv._counts import as_counts
-from bayesdiv._errors import InputError, check_share
-from bayesdiv._grouped import check_order, generator, grouped_renyi, log_of_base
+from bayesdiv._errors import check_share
+from bayesdiv._grouped import check_orders, generator, grouped_renyi, log_of_base
 from bayesdiv._minimise import minimise
+from bayesdiv._quantities import Quantity
 
 
 def baselines(
@@ -44,7 +44,7 @@ def baselines(
     12.84
     """
     sample, prob = as_counts(counts), check_share("prob", prob)
-    orders, unit, rng = _orders(q), log_of_base(base), generator(seed)
+    orders, unit, rng = check_orders(q), log_of_base(base), generator(seed)
     seen, size = sample.observed_species, sample.sample_size
 
     def richness(value: Estimate) -> dict[str, Any]:
@@ -52,8 +52,8 @@ def baselines(
 
     def entropies(values: list[Estimate]) -> dict[str, Any]:
         pairs = list(zip(orders, values, strict=True))
-        renyi = {"shannon" if k == 1 else f"renyi{k:g}": np.divide(h, unit) for k, h in pairs}
-        return renyi | {f"hill{k:g}": np.exp(h) for k, h in pairs}
+        renyi = {Quantity("renyi", k).name: np.divide(h, unit) for k, h in pairs}
+        return renyi | {Quantity("hill", k).name: np.exp(h) for k, h in pairs}
 
     def community(levels: np.ndarray, sizes: np.ndarray, coverage: float) -> dict[str, Any]:
         return (
@@ -81,11 +81,3 @@ def baselines(
         for quantity, values in quantities.items()
     ]
     return pd.DataFrame(rows, columns=["method", "quantity", "estimate", "low", "high"])
-
-
-def _orders(q: Any) -> list[float]:
-    """The orders 1 and 2, then the further ones, each once."""
-    further = [q] if isinstance(q, numbers.Real) else q
-    if isinstance(further, str) or not isinstance(further, Iterable):
-        raise InputError(f"q must be a number or a sequence of numbers, not {q!r}")
-    return list(dict.fromkeys([1.0, 2.0, *(check_order(order) + 0.0 for order in further)]))

@@ -1,6 +1,9 @@
 """Entropies of species held in groups that share one probability, and their arguments."""
 
 import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +37,14 @@ def check_order(q: object) -> float:
     if order < 0:
         raise InputError(f"q must be 0 or more, not {q}")
     return order
+
+
+def check_orders(q: Any) -> list[float]:
+    """The orders 1 and 2, then the further ones, each once."""
+    further = [q] if isinstance(q, numbers.Real) else q
+    if isinstance(further, str) or not isinstance(further, Iterable):
+        raise InputError(f"q must be a number or a sequence of numbers, not {q!r}")
+    return list(dict.fromkeys([1.0, 2.0, *(check_order(order) + 0.0 for order in further)]))
 
 
 def log_of_base(base: object) -> float:

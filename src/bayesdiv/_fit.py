@@ -1,0 +1,217 @@
+"""The result of a fit."""
+
+from __future__ import annotations
+
+import html
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesdiv._counts import Counts
+from bayesdiv._errors import check_share
+from bayesdiv._grouped import Floats, check_orders, grouped_renyi, log_of_base
+from bayesdiv._libraries import container
+from bayesdiv._minimise import Baseline, minimise
+from bayesdiv._model.families import Family
+from bayesdiv._model.problem import Problem
+from bayesdiv._posterior import species
+from bayesdiv._posterior.abundance import Abundance
+from bayesdiv._posterior.communities import Communities
+from bayesdiv._quantities import Quantity, quantities, readable
+from bayesdiv._text import counted
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """How a fit went. Entropies of an order below `open_orders` have only a lower limit."""
+
+    seed: int
+    tune: int
+    warnings: list[str]
+    open_orders: float
+    diagnostics: pd.DataFrame
+
+
+class Fit:
+    """The posterior of one sample's community. `fit` and `load` return one."""
+
+    def __init__(
+        self, problem: Problem, groups: dict[str, xr.Dataset], abundance: Abundance, record: Record
+    ) -> None:
+        self._problem, self._record = problem, record
+        self._idata = container(groups)
+        self._posterior = groups["posterior"]
+        unseen = self._posterior["unseen"].values.ravel()
+        self._communities = Communities(
+            problem.trusted, problem.min_count, abundance, unseen, record.seed
+        )
+
+    @property
+    def idata(self) -> Any:
+        """The draws, sampler statistics, data and predictions, in ArviZ's own container."""
+        return self._idata
+
+    @property
+    def counts(self) -> Counts:
+        """The sample."""
+        return self._problem.counts
+
+    @property
+    def family(self) -> Family:
+        """The prior on the ranks."""
+        return self._problem.family
+
+    @property
+    def max_species(self) -> int:
+        """The end of the grid over N, given or default."""
+        return self._problem.cap
+
+    @property
+    def min_count(self) -> int:
+        """Species seen fewer times were treated as unseen."""
+        return self._problem.min_count
+
+    @property
+    def seed(self) -> int:
+        """The seed that gives this fit again."""
+        return self._record.seed
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons for care. Each names a condition and what to do about it."""
+        return list(self._record.warnings)
+
+    @property
+    def diagnostics(self) -> pd.DataFrame:
+        """R-hat and bulk and tail ESS of every quantity and parameter; NaN for a constant."""
+        return self._record.diagnostics.copy()
+
+    @cached_property
+    def model(self) -> Any:
+        """The PyMC model; see `build_model`."""
+        from bayesdiv._model.graph import graph_of
+
+        return graph_of(self._problem)
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        """The answer of the paper's first minimiser, whose coarse pass started the sampler."""
+        return minimise(self._problem.trusted, max_species=self.max_species)
+
+    def summary(
+        self, prob: float = 0.95, *, q: float | Iterable[float] = (), base: float | None = None
+    ) -> pd.DataFrame:
+        """Tabulate each quantity's observed value, posterior median and equal-tailed interval.
+
+        The columns are `observed`, `estimate`, `low`, `high`, `unit` and `lower_limit_only`. Where
+        that is true, only `low` is set by the data. `q` adds orders to those of the fit. Entropies
+        are in nats unless a `base` is given.
+        """
+        tail, trusted = (1 - check_share("prob", prob)) / 2, self._problem.trusted
+        levels = trusted.times_seen / trusted.sample_size
+        rows = {}
+        for quantity, draws in self._draws(q, base).items():
+            if quantity.kind in ("renyi", "hill"):
+                entropy = grouped_renyi(levels, trusted.clusters, quantity.order)
+                observed = quantity.of_entropy(entropy, base)
+            else:
+                observed = {"richness": trusted.observed_species, "unseen": 0, "coverage": 1}[
+                    quantity.kind
+                ]
+            whole = quantity.kind in ("richness", "unseen")
+            estimate, low, high = np.quantile(
+                draws, [0.5, tail, 1 - tail], method="inverted_cdf" if whole else "linear"
+            )
+            rows[quantity.name] = {
+                "observed": float(observed),
+                "estimate": float(estimate),
+                "low": float(low),
+                "high": float(high),
+                "unit": quantity.unit(base),
+                "lower_limit_only": self._lower_limit_only(quantity),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
+
+    def ranks(self, *, thin: int = 1, top: int | None = None) -> xr.DataArray:
+        """Draw the rank-ordered probabilities r along `chain`, `draw` and `rank`, 0 past rank N.
+
+        They are the communities behind the entropies, draw for draw. To save memory, keep every
+        `thin`-th draw, or only the `top` ranks.
+        """
+        return species.rank_draws(self._communities, self._posterior.sizes["chain"], thin, top)
+
+    def species_probabilities(self, *, thin: int = 1) -> xr.DataArray:
+        """Draw each observed species' probability, along `chain`, `draw` and `species`.
+
+        Species are in the order of `Counts.abundances`. A draw sums to its coverage.
+        """
+        return species.species_draws(self._communities, self._posterior.sizes["chain"], thin)
+
+    def predicted_clusters(self, prob: float = 0.95) -> pd.DataFrame:
+        """Tabulate observed against posterior predictive numbers of species, by times seen."""
+        tail = (1 - check_share("prob", prob)) / 2
+        replicated = self.idata.posterior_predictive["binned"]
+        edges = replicated["bin"].values.tolist()
+        ends = [*(edge - 1 for edge in edges[1:]), None]
+        labels = [
+            f"{start}+" if end is None else str(start) if start == end else f"{start}-{end}"
+            for start, end in zip(edges, ends, strict=True)
+        ]
+        limits = np.quantile(replicated, [0.5, tail, 1 - tail], (0, 1), method="inverted_cdf")
+        table = dict(zip(("estimate", "low", "high"), limits, strict=True))
+        observed = {"observed": self.idata.observed_data["binned"].values}
+        return pd.DataFrame(observed | table, pd.Index(labels, name="times_seen"))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fit as netCDF, atomically. `load` reads it, and so does ArviZ."""
+        from bayesdiv._storage import save
+
+        save(path, self._problem, self.idata, self._communities.abundance, self._record)
+
+    def _draws(self, q: Any = (), base: float | None = None) -> dict[Quantity, Floats]:
+        """Flat draws of every quantity in the summary."""
+        log_of_base(base)
+        stored = self._posterior["q"].values.tolist()
+        orders = check_orders([*(order for order in stored if order), *check_orders(q)])
+        renyi = self._renyi(orders)
+        return {
+            quantity: quantity.of_entropy(renyi[:, orders.index(quantity.order)], base)
+            if quantity.kind in ("renyi", "hill")
+            else self._posterior[quantity.kind].values.ravel()
+            for quantity in quantities(orders)
+        }
+
+    def _renyi(self, orders: list[float]) -> Floats:
+        """Flat draws of the entropies in nats, a column per order."""
+        stored = self._posterior["renyi"]
+        if set(orders) <= set(stored["q"].values):
+            return stored.sel(q=orders).values.reshape(-1, len(orders))
+        return np.concatenate([block.renyi(orders) for block in self._communities.blocks()])
+
+    def _lower_limit_only(self, quantity: Quantity) -> bool:
+        return quantity.kind != "coverage" and min(quantity.order, 1) < self._record.open_orders
+
+    def _heading(self) -> str:
+        return (
+            f"{counted(self.counts.sample_size, 'individual')}, "
+            f"{self.counts.observed_species:,} species; {self.family.name} model, seed {self.seed}"
+        )
+
+    def __repr__(self) -> str:
+        table = readable(self.summary(), 0.95).to_string(index_names=False)
+        notes = (f"Warning: {warning}" for warning in self.warnings)
+        return "\n".join([f"Fit: {self._heading()}", table, *notes])
+
+    def _repr_html_(self) -> str:
+        table = readable(self.summary(), 0.95).to_html(border=0, index_names=False)
+        notes = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.warnings)
+        return f"<div><p><b>Fit:</b> {html.escape(self._heading())}</p>{table}{notes}</div>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "model"}

@@ -1,0 +1,135 @@
+"""`fit`: from counts to a posterior."""
+
+from __future__ import annotations
+
+import dataclasses
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from bayesdiv._counts import as_counts
+from bayesdiv._errors import InputError, check_integer
+from bayesdiv._grouped import check_orders
+from bayesdiv._model.families import Family, Unavailable
+from bayesdiv._model.problem import Problem
+from bayesdiv._model.richness import TabulatedPrior
+from bayesdiv._posterior.streams import Stream, resolve_seed, stream
+
+if TYPE_CHECKING:
+    import pymc
+
+    from bayesdiv._fit import Fit
+    from bayesdiv._posterior.sampler import Settings
+
+
+def fit(
+    counts: Any,
+    model: str | Family | pymc.Model = "flexible",
+    *,
+    q: float | Iterable[float] = (),
+    max_species: int | None = None,
+    richness_prior: Any = None,
+    min_count: int = 1,
+    seed: int | None = None,
+    draws: int = 1000,
+    tune: int = 400,
+    chains: int = 4,
+    cores: int | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Infer the number of species, their rank probabilities and the entropies from one sample.
+
+    Parameters
+    ----------
+    counts
+        `Counts`, or one count per species.
+    model
+        The prior on the ranks: "flexible", "lognormal", "dirichlet", a `Family` such as
+        `Dirichlet(concentration=1)`, or a model from `build_model` that you have extended.
+    q
+        Orders of Rényi entropies and Hill numbers besides 0, 1 and 2. `math.inf` is allowed.
+    max_species
+        The most species there can be, such as the length of a regional list.
+    richness_prior
+        A SciPy distribution, or a function from an array of N to its log prior. The default is 1/N.
+    min_count
+        Species seen fewer times count as unseen. Use 2 where singletons were removed or are errors.
+    seed
+        One seed gives one result, on any number of cores. `Fit.seed` keeps a fresh one.
+    draws, tune, chains, cores
+        Draws kept and tuning steps for each chain, and how many chains run at once.
+    progress
+        Show a bar on a terminal, and print the fit's warnings on standard error.
+
+    >>> result = fit([46, 22, 17, 15, 9, 6, 4, 2, 2, 1, 1, 1], seed=1, progress=False)
+    >>> result.summary().loc["richness", "observed"].item()
+    12.0
+    """
+    graph = model if _is_pymc_model(model) else None
+    if graph is None:
+        problem = Problem.checked(counts, model, max_species, richness_prior, min_count)
+    else:
+        problem = _problem_of(graph, counts, (max_species, richness_prior, min_count))
+    orders = sorted({0.0, *check_orders(q)})
+    options = {
+        "draws": check_integer("draws", draws, 10),
+        "tune": check_integer("tune", tune, 10),
+        "chains": check_integer("chains", chains, 2),
+        "cores": None if cores is None else check_integer("cores", cores, 1),
+        "seed": resolve_seed(seed),
+    }
+    # Bad input is refused above, before the samplers take seconds to import.
+    from bayesdiv._posterior.sampler import Settings
+
+    result = solve(problem, Settings(**options, progress=progress), orders, graph)  # type: ignore[arg-type]
+    for warning in result.warnings if progress else ():
+        print(f"Warning: {warning}", file=sys.stderr)
+    return result
+
+
+def solve(problem: Problem, settings: Settings, orders: Sequence[float], graph: Any = None) -> Fit:
+    """Sample a checked problem, through `graph` if that is given."""
+    from bayesdiv._fit import Fit, Record
+    from bayesdiv._posterior.conditions import assess
+    from bayesdiv._posterior.native_target import has_kernel, native_target
+    from bayesdiv._posterior.predictive import predict_clusters
+    from bayesdiv._posterior.sampler import sample
+
+    kept = problem
+    if problem.richness_prior is not None:
+        table = TabulatedPrior(problem.grid.richness.round(), problem.log_prior)
+        kept = dataclasses.replace(problem, richness_prior=table)
+    if graph is None and has_kernel(problem.family):
+        target = native_target(problem)
+    else:
+        from bayesdiv._model.graph import graph_of
+        from bayesdiv._posterior.graph_target import graph_target
+
+        if graph is not None:
+            kept = dataclasses.replace(kept, family=Unavailable(f"{problem.family.name}, extended"))
+        target = graph_target(problem, graph_of(problem) if graph is None else graph)
+    draws = sample(problem, target, settings, orders)
+    rng = stream(settings.seed, Stream.PREDICTIVE)
+    abundance = draws.communities.abundance
+    prediction = predict_clusters(problem.trusted, problem.min_count, abundance, rng)
+    warnings, open_orders = assess(problem, draws, prediction)
+    record = Record(settings.seed, settings.tune, warnings, open_orders, draws.diagnostics)
+    groups = {"posterior": draws.posterior, "sample_stats": draws.statistics}
+    return Fit(kept, groups | prediction.groups(problem.counts, settings.chains), abundance, record)
+
+
+def _is_pymc_model(model: Any) -> bool:
+    return "pymc" in sys.modules and isinstance(model, sys.modules["pymc"].Model)
+
+
+def _problem_of(graph: Any, counts: Any, options: tuple[Any, ...]) -> Problem:
+    problem: Problem | None = getattr(graph, "_bayesdiv_problem", None)
+    if problem is None or graph.name:
+        raise InputError(
+            "fit takes a PyMC model only from build_model without a name, or Fit.model"
+        )
+    if problem.counts != as_counts(counts):
+        raise InputError("the PyMC model was built for other counts")
+    if options != (None, None, 1):
+        raise InputError("give max_species, richness_prior and min_count to build_model instead")
+    return problem

@@ -1,0 +1,114 @@
+"""The cluster-count likelihood as a PyMC model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesdiv._errors import InputError
+from bayesdiv._libraries import quietly
+from bayesdiv._model.families import Dirichlet, Family, Nodes
+from bayesdiv._model.priors import declare
+from bayesdiv._model.problem import Problem
+from bayesdiv._model.quadrature import DEPTH
+
+with quietly():
+    import pymc as pm
+    import pytensor.tensor as pt
+
+
+def build_model(
+    counts: Any,
+    model: str | Family = "flexible",
+    *,
+    max_species: int | None = None,
+    richness_prior: Any = None,
+    min_count: int = 1,
+    name: str = "",
+) -> pm.Model:
+    """Build the PyMC model that `fit` samples, with N summed out. The arguments are those of `fit`.
+
+    Add to it in a `with` block, then sample it yourself or pass it to `fit` as `model`. It holds
+    the family's parameters, `location` (about the mean log abundance), the potential
+    `cluster_counts`, and `expected_richness`, the mean of N given the parameters.
+
+    Called with a `name` inside another model, it adds one sample to that model, with its
+    variables as `name::variable`. Samples can then share parameters, and `richness_prior` may
+    return a tensor, which must be normalised over N.
+
+    >>> model = build_model([9, 5, 3, 2, 1, 1, 1], "lognormal")
+    >>> [variable.name for variable in model.free_RVs]
+    ['offset', 'spread']
+    """
+    return graph_of(Problem.checked(counts, model, max_species, richness_prior, min_count), name)
+
+
+def graph_of(problem: Problem, name: str = "") -> pm.Model:
+    """Build the model, and leave the problem on it for `fit` to find."""
+    grid = problem.grid
+    with pm.Model(name) if name else pm.Model(model=None) as model:
+        # A flat prior on the scale makes the Poisson likelihood exact for a fixed sample size.
+        # The offset is from the paper's minimiser, so that any sampler starts there.
+        location = pm.Deterministic("location", problem.start.location + pm.Flat("offset"))
+        exact = type(problem.family) is Dirichlet
+        log_seen, log_missed = (_closed_form if exact else _by_quadrature)(problem, location)
+        terms = grid.log_multiplicity + _log_prior(problem) + grid.unseen * log_missed
+        pm.Potential("cluster_counts", log_seen + _log_sum(terms))
+        pm.Deterministic("expected_richness", pt.exp(terms - _log_sum(terms)) @ grid.richness)
+    model._bayesdiv_problem = problem
+    return model
+
+
+def _log_sum(terms: Any) -> Any:
+    top = pt.max(terms)
+    return top + pt.log(pt.exp(terms - top).sum())
+
+
+def _log_prior(problem: Problem) -> Any:
+    if callable(problem.richness_prior) and not hasattr(problem.richness_prior, "rvs"):
+        with np.errstate(divide="ignore"):
+            values = problem.richness_prior(np.rint(problem.grid.richness))
+        if isinstance(values, pt.TensorVariable):
+            return values
+    return problem.log_prior
+
+
+def _closed_form(problem: Problem, location: Any) -> tuple[Any, Any]:
+    """Negative binomial counts: Σ k_i log π_i, and the log probability of a miss."""
+    assert isinstance(problem.family, Dirichlet)
+    shape = declare("concentration", problem.family.concentration)
+    log_scale = location - pt.log(shape)
+
+    def log_probability(times: np.ndarray) -> Any:
+        # log Γ(α + i) - log i!, by Stirling's series where the two would cancel.
+        large, z = times > 1e4, np.maximum(times, 1e4) + 1
+        series = (z - 0.5) * pt.log1p((shape - 1) / z) + (shape - 1) * (pt.log(z + shape - 1) - 1)
+        series += 1 / (12 * (z + shape - 1)) - 1 / (12 * z)
+        rising = pt.switch(large, series, pt.gammaln(shape + times) - special.gammaln(times + 1))
+        powers = times * pt.softplus(-log_scale) + shape * pt.softplus(log_scale)
+        return rising - pt.gammaln(shape) - powers
+
+    seen = log_probability(problem.trusted.times_seen.astype(float))
+    missed = _log_sum(log_probability(np.arange(float(problem.min_count))))
+    return (problem.trusted.clusters.astype(float) * seen).sum(), missed
+
+
+def _by_quadrature(problem: Problem, location: Any) -> tuple[Any, Any]:
+    """Any family: Σ k_i log π_i, and the log probability of a miss."""
+    quadrature = problem.quadrature
+    x = quadrature.nodes
+    raw = problem.family.log_density(Nodes(x, x - location, problem.resolution, problem.trusted))
+    if not isinstance(raw, pt.TensorVariable) or raw.ndim != 1:
+        raise InputError("a family's log_density must return a tensor with one value per node")
+    log_density = pm.Deterministic("log_density", pt.maximum(raw - pt.max(raw), -DEPTH))
+    density = pt.exp(log_density)
+    times, clusters = quadrature.pool(problem.trusted, narrow=True)
+    seen = (quadrature.at_least(problem.min_count) * density).sum()
+    missed = (quadrature.fewer_than(problem.min_count) * density).sum()
+    found = pt.log(pt.dot(quadrature.rows(times).toarray(), density)) - pt.log(seen + missed)
+    # Each branch is exact where the other would round or overflow.
+    rare = -pt.log1p(seen / pt.maximum(missed, seen))
+    log_missed = pt.switch(seen < missed, rare, pt.log(missed) - pt.log(seen + missed))
+    return (clusters * found).sum(), log_missed

@@ -1,0 +1,1 @@
+"""Sampling, and the quantities that follow from the draws."""

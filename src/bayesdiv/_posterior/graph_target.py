@@ -1,0 +1,31 @@
+"""Sample a PyMC model: the path of a user's own family, and of an extended model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesdiv._libraries import nutpie, quietly
+from bayesdiv._model.families import Dirichlet
+from bayesdiv._model.problem import Problem
+from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
+from bayesdiv._posterior.sampler import Target
+
+
+def graph_target(problem: Problem, model: Any) -> Target:
+    """Compile `model`, which `graph_of(problem)` began."""
+    inner = {"offset", "log_density", "expected_richness"}
+    names = [v.name for v in (*model.free_RVs, *model.deterministics) if v.name not in inner]
+
+    def read(draws: xr.Dataset) -> tuple[xr.Dataset, Abundance]:
+        if type(problem.family) is not Dirichlet:
+            table = draws["log_density"].values.reshape(-1, problem.quadrature.nodes.size)
+            return draws[names], TabulatedAbundance.of(problem.quadrature, table)
+        mean = np.exp(draws["location"].values.ravel())
+        shape = np.ravel(draws.get("concentration", problem.family.concentration))
+        return draws[names], GammaAbundance(np.resize(shape, mean.size), shape / mean)
+
+    with quietly():
+        return Target(nutpie.compile_pymc_model(model), read)

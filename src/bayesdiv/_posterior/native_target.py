@@ -1,0 +1,153 @@
+"""Sample a built-in family through the compiled density, which needs no PyMC."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesdiv._grouped import Floats
+from bayesdiv._libraries import native_model
+from bayesdiv._model.families import Dirichlet, Flexible, Lognormal, bump_basis
+from bayesdiv._model.priors import Prior
+from bayesdiv._model.problem import Problem
+from bayesdiv._model.quadrature import even_abundance
+from bayesdiv._native import coordinates, density
+from bayesdiv._native.cache import compiled
+from bayesdiv._native.layout import Kind, Law, Part, pack
+from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
+from bayesdiv._posterior.sampler import Target
+
+_KINDS = {Dirichlet: Kind.DIRICHLET, Lognormal: Kind.LOGNORMAL, Flexible: Kind.FLEXIBLE}
+_PLACES = {
+    "concentration": coordinates.SPREAD,
+    "spread": coordinates.SPREAD,
+    "skew": coordinates.SKEW,
+    "floor": coordinates.FLOOR,
+}
+_JITTER = 0.3
+
+
+def has_kernel(family: Any) -> bool:
+    """Tell whether the compiled density covers this family."""
+    return type(family) in _KINDS and not isinstance(getattr(family, "roughness", 0), Prior)
+
+
+class Kernel:
+    """One problem, packed for the compiled density."""
+
+    def __init__(self, problem: Problem) -> None:
+        family: Any = problem.family
+        self.problem, self.kind = problem, _KINDS[type(family)]
+        self.priors = {name: prior for name, prior in family.priors.items() if name in _PLACES}
+        counts, grid = problem.trusted, problem.grid
+        sample = counts.observed_species, counts.sample_size, problem.min_count, problem.resolution
+        parts: dict[Part, Any] = {
+            Part.KIND: self.kind,
+            Part.ANCHOR: self._anchor(),
+            Part.PRIORS: [_encode(prior) for prior in self.priors.values()],
+            Part.SAMPLE: sample,
+            Part.TIMES: counts.times_seen,
+            Part.CLUSTERS: counts.clusters,
+            Part.UNSEEN: grid.unseen,
+            Part.GRID_WEIGHTS: np.maximum(grid.log_multiplicity + problem.log_prior, -1e300),
+        }
+        if self.kind != Kind.DIRICHLET:
+            parts |= _quadrature_parts(problem)
+        if self.kind == Kind.FLEXIBLE:
+            parts[Part.BUMPS] = family.roughness * bump_basis(parts[Part.NODES], counts)
+        self.nodes = len(parts.get(Part.NODES, ()))
+        self.size = 1 + len(self.priors) + len(parts.get(Part.BUMPS, ()))
+        self.data = pack(parts)
+
+    def describe(self, positions: Floats) -> tuple[Floats, Floats]:
+        """Each position's parameters, and its log density at the nodes."""
+        values, table = np.empty((len(positions), 10)), np.empty((len(positions), self.nodes))
+        function = compiled(density.describe, density.DESCRIBE)
+        function(np.array(positions, order="C"), self.data, values, table)
+        return values, table
+
+    def start(self) -> Floats:
+        """The coordinates of the minimiser's community."""
+        location, spread = self.problem.start
+        spread = max(spread, 2 * self.problem.resolution)
+        position = np.zeros((2, self.size))
+        if self.kind == Kind.DIRICHLET:
+            position[:, 1] = -2 * np.log(spread)
+            location += np.log1p(spread**2 / 2)
+        else:
+            position[:, 1] = spread + np.log(-np.expm1(-2 * spread)) / 2
+        if self.kind == Kind.FLEXIBLE:
+            position[:, 3] = -1
+        position[1, 0] = 1
+        at_zero, at_one = self.describe(position)[0][:, coordinates.LOCATION]
+        position[0, 0] = (location - at_zero) / (at_one - at_zero)
+        return position[0]
+
+    def read(self, draws: xr.Dataset) -> tuple[xr.Dataset, Abundance]:
+        positions = draws["position"].values
+        values, table = self.describe(positions.reshape(-1, self.size))
+        free = {name: _PLACES[name] for name, law in self.priors.items() if isinstance(law, Prior)}
+        parameters = xr.Dataset(
+            {
+                name: (("chain", "draw"), values[:, place].reshape(positions.shape[:2]).copy())
+                for name, place in ({"location": coordinates.LOCATION} | free).items()
+            }
+        )
+        if self.kind == Kind.DIRICHLET:
+            shape = values[:, coordinates.WIDTH].copy()
+            return parameters, GammaAbundance(shape, shape / np.exp(values[:, coordinates.MODE]))
+        if self.kind == Kind.FLEXIBLE:
+            bumps = positions[..., 1 + len(self.priors) :].copy()
+            parameters["bumps"] = ("chain", "draw", "bump"), bumps
+            parameters.coords["bump"] = np.arange(bumps.shape[-1])
+        return parameters, TabulatedAbundance.of(self.problem.quadrature, table)
+
+    def _anchor(self) -> tuple[float, float]:
+        """A guess at the location, and at how it falls as more spread hides more species."""
+        counts = self.problem.trusted
+        times = counts.times_seen.astype(float)
+        if self.kind == Kind.DIRICHLET:
+            pairs = counts.clusters @ (times * (times - 1))
+            return np.log((pairs + 0.5) / counts.sample_size), 0.0
+        mean_log = np.average(np.log(times), weights=counts.clusters)
+        rarest = counts.clusters[times == self.problem.min_count].sum() / counts.observed_species
+        return min(mean_log, np.log(even_abundance(counts))), -0.7 * rarest
+
+
+def native_target(problem: Problem) -> Target:
+    """Give nutpie the compiled density, and start each chain near the minimiser's answer."""
+    kernel = Kernel(problem)
+    centre = kernel.start()
+
+    def start(seed: int) -> Floats:
+        return centre + _JITTER * np.random.default_rng(seed).standard_normal(kernel.size)
+
+    callbacks = (
+        compiled(density.log_posterior, density.DENSITY, callback=True),
+        compiled(density.record, density.RECORD, callback=True),
+    )
+    return Target(native_model(*callbacks, kernel.data, kernel.size, start), kernel.read)
+
+
+def _encode(prior: Prior | float) -> tuple[float, float, float]:
+    if not isinstance(prior, Prior):
+        return Law.FIXED, prior, 0.0
+    first, second = (0.0, *dict(prior.arguments).values())[-2:]
+    return Law[prior.distribution.upper()], first, second
+
+
+def _quadrature_parts(problem: Problem) -> dict[Part, Any]:
+    quadrature = problem.quadrature
+    times, clusters = quadrature.pool(problem.trusted, narrow=True)
+    rows = quadrature.rows(times)
+    return {
+        Part.CLUSTERS: clusters,
+        Part.NODES: quadrature.nodes,
+        Part.SEEN: quadrature.at_least(problem.min_count),
+        Part.MISSED: quadrature.fewer_than(problem.min_count),
+        Part.ROW_FIRST: rows.indices[rows.indptr[:-1]],
+        Part.ROW_POINTERS: rows.indptr,
+        Part.ROW_VALUES: rows.data,
+    }

@@ -1,0 +1,25 @@
+"""Independent random streams from one seed."""
+
+import enum
+import secrets
+
+import numpy as np
+
+from bayesdiv._errors import check_integer
+
+
+class Stream(enum.IntEnum):
+    SAMPLER = 0
+    RICHNESS = 1
+    COMMUNITIES = 2
+    PREDICTIVE = 3
+    SPECIES = 4
+
+
+def stream(seed: int, purpose: Stream, *keys: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, *keys)))
+
+
+def resolve_seed(seed: object) -> int:
+    """Return the seed, or a fresh one that can be reported and used again."""
+    return secrets.randbits(31) if seed is None else check_integer("seed", seed, 0)

@@ -1,0 +1,136 @@
+"""Saved fits: netCDF with ArviZ's groups, and one group of bayesdiv's own.
+
+A file holds values only, never code, and needs nothing of the family to give every result. A
+change to the layout raises FORMAT and adds a migration; docs/saving.md describes it.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesdiv._counts import Counts
+from bayesdiv._errors import InputError
+from bayesdiv._files import replacing
+from bayesdiv._fit import Fit, Record
+from bayesdiv._libraries import groups_of
+from bayesdiv._model.families import FAMILIES, BuiltIn, Family, Unavailable
+from bayesdiv._model.priors import Prior
+from bayesdiv._model.problem import Problem
+from bayesdiv._model.quadrature import Quadrature
+from bayesdiv._model.richness import TabulatedPrior
+from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
+from bayesdiv._version import __version__
+
+FORMAT = 1
+_OWN = "bayesdiv"
+
+
+def save(
+    path: str | os.PathLike[str], problem: Problem, idata: Any, abundance: Abundance, record: Record
+) -> None:
+    """Write a fit's parts."""
+    facts = {
+        "family": problem.family.name,
+        "priors": _priors_of(problem.family),
+        "max_species": problem.max_species,
+        "min_count": problem.min_count,
+        "species_names": problem.counts.names,
+        "seed": record.seed,
+        "tune": record.tune,
+        "warnings": record.warnings,
+        "open_orders": record.open_orders,
+        "diagnosed": record.diagnostics.index.tolist(),
+    }
+    own = xr.Dataset(attrs={"facts": json.dumps(facts)})
+    own["times_seen"] = "count", problem.counts.times_seen
+    own["clusters"] = "count", problem.counts.clusters
+    own.update({name: ("diagnosed", values.values) for name, values in record.diagnostics.items()})
+    if isinstance(abundance, TabulatedAbundance):
+        own["nodes"] = "node", abundance.quadrature.nodes
+        own["widths"] = "node", abundance.quadrature.widths
+        own["log_density"] = ("flat_draw", "node"), abundance.log_density
+    else:
+        own["gamma_shape"] = "flat_draw", abundance.shape
+        own["gamma_rate"] = "flat_draw", abundance.rate
+    if problem.richness_prior is not None:
+        own["prior_richness"] = "cell", problem.richness_prior.richness
+        own["log_prior"] = "cell", problem.richness_prior.log_prior
+    root = xr.Dataset(attrs={"bayesdiv_format": FORMAT, "bayesdiv_version": __version__})
+    tree = xr.DataTree.from_dict({"/": root, **groups_of(idata), _OWN: own})
+    with replacing(path) as partial:
+        tree.to_netcdf(partial, engine="h5netcdf")
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit that `Fit.save` wrote, in this or any earlier release."""
+    Path(path).open("rb").close()
+    try:
+        with xr.open_datatree(path, engine="h5netcdf", phony_dims="sort") as file:
+            version = file.attrs["bayesdiv_format"]
+            if version > FORMAT:
+                raise InputError(
+                    f"{path} has saved-fit format {version}, and this release reads up to "
+                    f"{FORMAT}: upgrade bayesdiv"
+                )
+            return _assemble(groups_of(file.load()))
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"{path} is not a saved bayesdiv fit, or is damaged ({error})") from error
+
+
+def _assemble(groups: dict[str, xr.Dataset]) -> Fit:
+    own = groups.pop(_OWN)
+    facts = json.loads(own.attrs["facts"])
+    arrays = {str(name): np.asarray(variable) for name, variable in own.data_vars.items()}
+    counts = Counts.from_frequencies(arrays["times_seen"], arrays["clusters"])
+    if names := facts["species_names"]:
+        counts = Counts.from_abundances(dict(zip(names, counts.abundances.tolist(), strict=True)))
+    prior = None
+    if "log_prior" in arrays:
+        prior = TabulatedPrior(arrays["prior_richness"], arrays["log_prior"])
+    family = _family_of(facts["family"], facts["priors"])
+    problem = Problem(counts, family, facts["max_species"], prior, facts["min_count"])
+    abundance = (
+        TabulatedAbundance(Quadrature(arrays["nodes"], arrays["widths"]), arrays["log_density"])
+        if "nodes" in arrays
+        else GammaAbundance(arrays["gamma_shape"], arrays["gamma_rate"])
+    )
+    diagnostics = pd.DataFrame(
+        {name: arrays[name] for name in ("r_hat", "ess_bulk", "ess_tail")},
+        pd.Index(facts["diagnosed"], name="variable"),
+    )
+    record = Record(
+        facts["seed"], facts["tune"], facts["warnings"], facts["open_orders"], diagnostics
+    )
+    return Fit(problem, groups, abundance, record)
+
+
+def _priors_of(family: Family) -> dict[str, Any] | None:
+    if type(family) not in FAMILIES.values():
+        return None
+    assert isinstance(family, BuiltIn)
+    return {
+        name: {"distribution": prior.distribution, **dict(prior.arguments)}
+        if isinstance(prior, Prior)
+        else prior
+        for name, prior in family.priors.items()
+    }
+
+
+def _family_of(name: str, priors: dict[str, Any] | None) -> Family:
+    if priors is None:
+        return Unavailable(name)
+    return FAMILIES[name](
+        **{
+            key: Prior(**value) if isinstance(value, dict) else value
+            for key, value in priors.items()
+        }
+    )
