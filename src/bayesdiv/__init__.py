@@ -20,12 +20,16 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._model.graph import build_model
     from bayesdiv._model.priors import Prior
     from bayesdiv._storage import load
+    from bayesdiv._survey.fitting import fit_many
+    from bayesdiv._survey.survey import Survey
     from bayesdiv._tables.reader import read_table
     from bayesdiv._tables.table import Table
 
 _HOMES = {
     "fit": "_fitting",
     "Fit": "_fit",
+    "fit_many": "_survey.fitting",
+    "Survey": "_survey.survey",
     "load": "_storage",
     "build_model": "_model.graph",
     "Prior": "_model.priors",
@@ -56,12 +60,14 @@ __all__ = [
     "Lognormal",
     "Nodes",
     "Prior",
+    "Survey",
     "Table",
     "__version__",
     "baselines",
     "build_model",
     "example",
     "fit",
+    "fit_many",
     "load",
     "minimise",
     "read_table",

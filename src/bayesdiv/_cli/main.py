@@ -15,6 +15,7 @@ from bayesdiv._version import __version__
 # its exit status, or None for 0. Heavy imports go inside `run`, so that help answers at once.
 COMMANDS = [
     "describe",
+    "estimate",
 ]
 
 

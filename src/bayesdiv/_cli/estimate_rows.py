@@ -1,0 +1,76 @@
+"""The rows of `estimate`: baselines beside the posterior, and the table that people read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from bayesdiv._baselines import baselines
+from bayesdiv._cli.output import say, write_rows
+from bayesdiv._counts import Counts
+from bayesdiv._quantities import readable
+from bayesdiv._survey.progress import progress_bar
+from bayesdiv._survey.recipe import reason
+from bayesdiv._text import counted, printable, quoted
+
+_POSTERIOR = "posterior"
+
+
+def with_baselines(
+    summary: pd.DataFrame, table: Mapping[str, Counts], **options: Any
+) -> pd.DataFrame:
+    """Add a `method` column, and the baselines' rows under each row of the posterior."""
+    rows: list[dict[Any, Any]] = []
+    with progress_bar("Baselines", len(table)) as advance:
+        for name, part in summary.groupby("sample", sort=False):
+            posterior = part.assign(method=_POSTERIOR).to_dict("records")
+            fitted = part["error"].isna().all()
+            rows += _beside(posterior, table[str(name)], options) if fitted else posterior
+            advance()
+    return pd.DataFrame(rows, columns=[*summary.columns, "method"])
+
+
+def _beside(
+    posterior: list[dict[Any, Any]], counts: Counts, options: dict[str, Any]
+) -> list[dict[Any, Any]]:
+    shared = {"sample": posterior[0]["sample"], "lower_limit_only": False}
+    try:
+        others = baselines(counts, **options)
+    except Exception as error:  # The posterior is still worth printing.
+        say(f"No baselines: {quoted(shared['sample'])}: {reason(error)}")
+        return [*posterior, shared | {"method": "baselines", "error": reason(error)}]
+    observed = others[others["method"] == "plug-in"].set_index("quantity")["estimate"]
+    rows = []
+    for row in posterior:
+        alike = others[others["quantity"] == row["quantity"]]
+        alike = alike.assign(observed=observed[row["quantity"]], unit=row["unit"], **shared)
+        rows += [row, *alike.to_dict("records")]
+    return rows
+
+
+def print_readable(rows: pd.DataFrame, table: Mapping[str, Counts], prob: float) -> None:
+    """Print a heading and a table for each sample."""
+    for place, (name, part) in enumerate(rows.groupby("sample", sort=False)):
+        counts, failed = table[str(name)], part["error"].notna()
+        print(
+            ("\n" if place else "") + f"{printable(str(name))}: "
+            f"{counted(counts.sample_size, 'individual')}, {counts.observed_species:,} species"
+        )
+        if not failed.all():
+            write_rows(_as_text(part[~failed], prob).to_dict("records"), "table")
+        for error in part.loc[failed, "error"]:
+            print(printable(f"{'Not fitted' if failed.all() else 'No baselines'}: {error}"))
+
+
+def _as_text(rows: pd.DataFrame, prob: float) -> pd.DataFrame:
+    if "method" not in rows:
+        return readable(rows.set_index("quantity"), prob).reset_index()
+    # A baseline without an interval borrows the posterior's, which sets the number of decimals.
+    rows = rows.set_index(["quantity", "method"])
+    posterior = rows.xs(_POSTERIOR, level="method").reindex(rows.index, level="quantity")
+    text = readable(rows.fillna(posterior[["low", "high"]]), prob)
+    text.loc[rows["low"].isna(), text.columns[2]] = ""
+    text.loc[rows["estimate"].isna(), "estimate"] = "undefined"
+    return text.reset_index()

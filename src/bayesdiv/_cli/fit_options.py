@@ -1,0 +1,120 @@
+"""The options with which every command fits its samples and reports their intervals."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import math
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from bayesdiv._cli.output import say
+from bayesdiv._errors import InputError, check_integer, check_number, check_share
+
+if TYPE_CHECKING:
+    from bayesdiv._counts import Counts
+    from bayesdiv._survey.survey import Survey
+
+# The families' module imports NumPy, for which the help should not wait.
+MODELS = ("flexible", "dirichlet", "lognormal")
+
+
+def add_fit_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `fit_table` reads, and `prob` and `base`. Parsing checks them all."""
+    add = parser.add_argument_group("the results").add_argument
+    add(
+        "--prob",
+        type=_checked(lambda value: check_share("prob", value)),
+        default=0.95,
+        metavar="P",
+        help="the probability of the intervals (default: 0.95)",
+    )
+    add(
+        "--q",
+        type=_orders,
+        action="extend",
+        default=[],
+        metavar="Q[,Q...]",
+        help="orders of entropies and Hill numbers besides 1 and 2, such as 0.5,3,inf; "
+        "may be repeated",
+    )
+    add(
+        "--base",
+        type=_checked(lambda value: math.e if value == "e" else check_number("base", value, 1)),
+        metavar="B",
+        help="the base of the entropies' logarithm: 2 gives bits (default: e, which gives nats)",
+    )
+    add = parser.add_argument_group("the fit").add_argument
+    add(
+        "--model",
+        choices=MODELS,
+        type=str.lower,
+        default=MODELS[0],
+        help=f"the prior on the ranks (default: {MODELS[0]})",
+    )
+    for name, least, text in (
+        ("seed", 0, "one seed gives one result (default: a fresh seed, which is printed)"),
+        ("max-species", 1, "the most species there can be, such as a regional list's length"),
+        ("min-count", 1, "species seen fewer times count as unseen; 2 distrusts the singletons"),
+        ("draws", 10, "draws in each of the sampler's chains; more give smoother limits"),
+        ("workers", 1, "samples fitted at once (default: one per core in a large survey)"),
+    ):
+        add(f"--{name}", type=_whole(name, least), metavar="N", help=text)
+    add("--scheduler", metavar="ADDRESS", help="fit on the Dask cluster at this address")
+
+
+def fit_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The given options that `fit` and `fit_many` share, besides the model and the seed."""
+    given = {name: getattr(args, name) for name in ("q", "max_species", "min_count", "draws")}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def fit_table(
+    args: argparse.Namespace, table: Mapping[str, Counts], output: str | None = None
+) -> Survey:
+    """Fit every sample. Progress, warnings, failures and a fresh seed go to standard error."""
+    from bayesdiv._survey.fitting import fit_many
+
+    survey = fit_many(
+        table,
+        args.model,
+        seed=args.seed,
+        workers=args.workers,
+        output=output,
+        client=args.scheduler,
+        **fit_keywords(args),
+    )
+    if args.seed is None:
+        say(f"The seed was {survey.seed}: --seed {survey.seed} gives these results again.")
+    return survey
+
+
+def _checked(check: Callable[[Any], Any]) -> Callable[[str], Any]:
+    """Make an argparse type that reads a number and keeps the check's own message."""
+
+    def parse(text: str) -> Any:
+        try:
+            return check(_number(text))
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+        except OverflowError as error:
+            raise argparse.ArgumentTypeError("the number is too large") from error
+
+    return parse
+
+
+def _number(text: str) -> Any:
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(text)
+    return text
+
+
+def _whole(name: str, least: int) -> Callable[[str], int]:
+    return _checked(lambda value: check_integer(name, value, least))
+
+
+def _orders(text: str) -> list[float]:
+    from bayesdiv._grouped import check_order
+
+    return [_checked(check_order)(part) for part in text.split(",")]

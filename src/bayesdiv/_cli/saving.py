@@ -1,0 +1,74 @@
+"""`--save`: where each sample's fit goes, settled before anything is fitted."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import stat
+import tempfile
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bayesdiv._cli.output import say
+from bayesdiv._errors import InputError
+from bayesdiv._survey.filenames import distinct_stems
+from bayesdiv._text import counted, listed
+
+if TYPE_CHECKING:
+    from bayesdiv._fit import Fit
+
+
+def plan_files(given: str, names: Collection[str], source: str | None) -> dict[str, Path]:
+    """Give each sample a file that can be written, and is not the table `source`.
+
+    One sample goes to the path itself. Several go to fit-NAME.nc for a path such as fit.nc, and
+    otherwise to NAME.nc in a folder of that name, as one sample does if the path names a folder.
+    """
+    if not given:
+        raise InputError("--save needs a path")
+    path, stems = Path(given).expanduser(), distinct_stems(names)
+    is_folder = given.endswith(("/", os.sep)) or os.path.isdir(path)
+    if len(names) == 1 and not is_folder:
+        files = dict.fromkeys(names, path)
+    elif path.suffix.lower() in (".nc", ".nc4", ".netcdf") and not is_folder:
+        files = {name: path.with_stem(f"{path.stem}-{stem}") for name, stem in stems.items()}
+    else:
+        files = {name: path / f"{stem}.nc" for name, stem in stems.items()}
+    try:
+        for folder in {Path(os.path.realpath(file)).parent for file in files.values()}:
+            is_new = path not in files.values() and folder == path.resolve() and not path.exists()
+            tempfile.TemporaryFile(dir=folder.parent if is_new else folder).close()
+        for file in files.values():
+            _check_replaceable(file, source)
+    except FileNotFoundError as error:
+        raise InputError(f"cannot save to {given}: its folder does not exist") from error
+    except OSError as error:
+        raise InputError(f"cannot save to {given}: {error.strerror}") from error
+    return files
+
+
+def save_fits(fits: Mapping[str, Fit], files: Mapping[str, Path]) -> bool:
+    """Save what can be saved, say where, and tell whether that was everything."""
+    saved = []
+    for name in fits:
+        try:
+            files[name].parent.mkdir(exist_ok=True)
+            fits[name].save(files[name])
+            saved.append(files[name])
+        except (OSError, RuntimeError) as error:  # HDF5 reports a full disk as either.
+            say(f"bayesdiv: error: cannot save {files[name]}: {error}")
+    if saved:
+        names = listed(file.name for file in saved)
+        say(f"Saved {counted(len(saved), 'fit')} in {saved[0].parent.absolute()}: {names}.")
+    return len(saved) == len(fits)
+
+
+def _check_replaceable(file: Path, source: str | None) -> None:
+    with contextlib.suppress(FileNotFoundError):
+        if not stat.S_ISREG(file.stat().st_mode):
+            raise InputError(f"cannot save to {file}: it exists and is not an ordinary file")
+        if not os.access(file, os.W_OK):
+            raise InputError(f"cannot save to {file}: it is read-only")
+        if source is not None and file.samefile(source):
+            raise InputError(f"cannot save to {file}: that is the table of counts")

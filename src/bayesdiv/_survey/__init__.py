@@ -1,0 +1,1 @@
+"""Fitting every sample of a survey."""

@@ -1,0 +1,74 @@
+"""Fit samples on a Dask cluster. Its workers need no shared file system."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import cloudpickle
+
+from bayesdiv._counts import Counts
+from bayesdiv._errors import InputError
+from bayesdiv._survey.fingerprints import software
+from bayesdiv._survey.recipe import Deliver, Outcome, Recipe, reason
+
+_SECONDS_TO_CONNECT = 10
+
+
+@contextlib.contextmanager
+def connected(client: Any) -> Iterator[Any]:
+    """Yield the user's client, or a client of our own for a scheduler's address."""
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("a cluster needs Dask: pip install 'bayesdiv[dask]'") from error
+    if isinstance(client, Client):
+        if client.status != "running":
+            raise InputError(f"the Dask client is {client.status}")
+        yield client
+        return
+    if not isinstance(client, str) or not client.strip():
+        raise InputError(f"client must be a Dask Client or a scheduler's address, not {client!r}")
+    try:
+        own = Client(client, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError, OverflowError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {client}: {error}") from error
+    with contextlib.closing(own):
+        yield own
+
+
+def fit_on_cluster(
+    samples: Mapping[str, Counts], recipe: Recipe, deliver: Deliver, client: Any
+) -> None:
+    """Deliver every sample's outcome. Dask runs a lost worker's samples again elsewhere."""
+    from distributed import as_completed
+
+    try:
+        message = cloudpickle.dumps(recipe)
+    except Exception as error:  # Pickling a user's object can raise anything.
+        raise InputError(f"the model or prior cannot be sent to a cluster: {error}") from error
+    names = list(samples)
+    # The first sample goes alone, to fill the cache of compiled code that workers may share.
+    for batch in (names[:1], names[1:]):
+        running = {
+            client.submit(_fit_sample, message, samples[name], software(), pure=False): name
+            for name in batch
+        }
+        try:
+            for future in as_completed(running, loop=client.loop):
+                try:
+                    outcome = future.result()
+                except Exception as error:  # Such as a sample that kills every worker it meets.
+                    outcome = reason(error)
+                deliver(running.pop(future), outcome)
+                future.release()
+        finally:
+            for future in running:
+                future.release()
+
+
+def _fit_sample(recipe: bytes, counts: Counts, expected: str) -> Outcome:
+    if software() != expected:
+        return "the Dask worker has other versions of bayesdiv or its libraries than this machine"
+    return cloudpickle.loads(recipe).run(counts)

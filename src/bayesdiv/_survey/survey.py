@@ -1,0 +1,143 @@
+"""The result of `fit_many`."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesdiv._grouped import check_orders
+from bayesdiv._survey.recipe import Recipe
+from bayesdiv._survey.stores import Folder, Spool
+from bayesdiv._text import counted, listed, printable, quoted
+
+if TYPE_CHECKING:
+    from bayesdiv._fit import Fit
+
+_NUMBERS = ["observed", "estimate", "low", "high"]
+_COLUMNS = ["sample", "quantity", *_NUMBERS, "unit", "lower_limit_only", "warnings", "error"]
+
+
+class Survey(Mapping[str, "Fit"]):
+    """An ordered, read-only mapping from sample name to `Fit`, as `fit_many` returns it.
+
+    The fits are kept on disk, and each look-up loads one afresh. Samples without a fit are in
+    `failures` and in the tables, but not among the keys.
+    """
+
+    def __init__(
+        self, outcomes: dict[str, list[str] | str], store: Spool | Folder, recipe: Recipe
+    ) -> None:
+        self._names, self._store, self._seed = list(outcomes), store, recipe.seed
+        self._family, self._orders = recipe.family, recipe.options["q"]
+        self._warnings = {name: it for name, it in outcomes.items() if isinstance(it, list)}
+        self._failures = {name: it for name, it in outcomes.items() if isinstance(it, str)}
+
+    @property
+    def seed(self) -> int:
+        """The seed that gives this survey again, and through `fit` any one of its samples."""
+        return self._seed
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """The reason for each sample that has no fit."""
+        return dict(self._failures)
+
+    def summary(
+        self, prob: float = 0.95, *, q: float | Iterable[float] = (), base: float | None = None
+    ) -> pd.DataFrame:
+        """Stack every sample's `Fit.summary`: one row for each sample and quantity.
+
+        The columns are `sample`, `quantity`, those of `Fit.summary`, `warnings` and `error`. A
+        sample without a fit has one row, with its reason under `error`.
+        """
+        orders, rows = [*self._orders, *check_orders(q)], []
+        for name in self._names:
+            if name in self._failures:
+                rows.append(
+                    {"sample": name, "lower_limit_only": False, "error": self._failures[name]}
+                )
+                continue
+            shared = {"sample": name, "warnings": " ".join(self._warnings[name]) or None}
+            table = self[name].summary(prob, q=orders, base=base).reset_index()
+            rows += [row | shared for row in table.to_dict("records")]
+        return pd.DataFrame(rows, columns=_COLUMNS).astype({"warnings": "str", "error": "str"})
+
+    def to_dataset(
+        self,
+        prob: float = 0.95,
+        *,
+        q: float | Iterable[float] = (),
+        base: float | None = None,
+        draws: bool = False,
+    ) -> xr.Dataset:
+        """Lay `summary` out along `sample` and `quantity`, with NaN for a sample without a fit.
+
+        With `draws`, the variable `draws` holds the posterior, along `chain` and `draw` too.
+        """
+        orders = [*self._orders, *check_orders(q)]
+        table = self.summary(prob, q=orders, base=base)
+        rows = table[table["error"].isna()]
+        first = rows.drop_duplicates("quantity")
+        dims = ("sample", "quantity")
+        dataset = xr.Dataset(
+            {
+                column: (dims, rows[column].to_numpy().reshape(len(self), -1))
+                for column in [*_NUMBERS, "lower_limit_only"]
+            },
+            {"sample": list(self), "quantity": first["quantity"].tolist()},
+            {"prob": prob, "model": self._family.name, "seed": str(self._seed)},
+        )
+        if draws:
+            sizes = self[next(iter(self))]._posterior.sizes
+            shape = len(first), sizes["chain"], sizes["draw"]
+            values = np.empty((len(self), *shape))
+            for place, fit in enumerate(self.values()):
+                values[place] = np.reshape(list(fit._draws(orders, base).values()), shape)
+            dataset["draws"] = (*dims, "chain", "draw"), values
+            dataset = dataset.assign_coords(chain=range(shape[1]), draw=range(shape[2]))
+        dataset = dataset.reindex(sample=self._names, fill_value={"lower_limit_only": False})
+        for column in ("warnings", "error"):
+            dataset[column] = "sample", table.drop_duplicates("sample")[column].fillna("").tolist()
+        return dataset.assign_coords(unit=("quantity", first["unit"].tolist()))
+
+    def _notes(self) -> Iterator[str]:
+        """A line for each warning and each failure."""
+        for name in self._names:
+            if name in self._failures:
+                yield printable(f"Not fitted: {quoted(name)}: {self._failures[name]}")
+            for warning in self._warnings.get(name, ()):
+                yield f"Warning: {quoted(name)}: {warning}"
+
+    def __getitem__(self, name: Any) -> Fit:
+        if (name := str(name)) in self._failures:
+            raise KeyError(f"{quoted(name)} has no fit: {self._failures[name]}")
+        if name not in self:
+            raise KeyError(f"no sample is named {quoted(name)}; there are {listed(self)}")
+        fit = self._store.get(name)
+        fit._problem = dataclasses.replace(fit._problem, family=self._family)
+        return fit
+
+    def __contains__(self, name: object) -> bool:
+        return str(name) in self._warnings
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._warnings)
+
+    def __len__(self) -> int:
+        return len(self._warnings)
+
+    # A mapping's own comparison would load every fit.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __repr__(self) -> str:
+        warned = sum(map(bool, self._warnings.values()))
+        return (
+            f"<Survey: {counted(len(self), 'sample')} fitted, {warned:,} with warnings, "
+            f"{len(self._failures):,} failed; {self._family.name} model, seed {self._seed}>"
+        )
