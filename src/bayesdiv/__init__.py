@@ -19,6 +19,13 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._model.families import Dirichlet, Family, Flexible, Lognormal, Nodes
     from bayesdiv._model.graph import build_model
     from bayesdiv._model.priors import Prior
+    from bayesdiv._questions.contrasts import contrast
+    from bayesdiv._questions.curves import accumulation
+    from bayesdiv._questions.diversity import diversity
+    from bayesdiv._questions.models import compare_models
+    from bayesdiv._questions.planning import effort, new_species
+    from bayesdiv._questions.sensitivity import prior_sensitivity
+    from bayesdiv._questions.traits import trait_mean
     from bayesdiv._storage import load
     from bayesdiv._survey.fitting import fit_many
     from bayesdiv._survey.survey import Survey
@@ -46,6 +53,14 @@ _HOMES = {
     "example": "_examples",
     "minimise": "_minimise",
     "read_table": "_tables.reader",
+    "accumulation": "_questions.curves",
+    "compare_models": "_questions.models",
+    "contrast": "_questions.contrasts",
+    "diversity": "_questions.diversity",
+    "effort": "_questions.planning",
+    "new_species": "_questions.planning",
+    "prior_sensitivity": "_questions.sensitivity",
+    "trait_mean": "_questions.traits",
 }
 _MODULES = ("theory",)
 
@@ -63,14 +78,22 @@ __all__ = [
     "Survey",
     "Table",
     "__version__",
+    "accumulation",
     "baselines",
     "build_model",
+    "compare_models",
+    "contrast",
+    "diversity",
+    "effort",
     "example",
     "fit",
     "fit_many",
     "load",
     "minimise",
+    "new_species",
+    "prior_sensitivity",
     "read_table",
+    "trait_mean",
 ]
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 
 @contextlib.contextmanager
@@ -73,3 +74,38 @@ def native_model(
     fields = dataclasses.fields(CompiledPyMCModel)
     arguments: dict[str, Any] = {field.name: known.get(field.name) for field in fields}
     return CompiledPyMCModel(**arguments)
+
+
+def pointwise_loo(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The PSIS-LOO score and Pareto k of each observation, from chains × draws × observations."""
+    elpd, pareto_k = log_likelihood.mean(axis=(0, 1)), np.zeros(log_likelihood.shape[-1])
+    # A likelihood that is the same in every draw needs no weights, and has no tail to fit.
+    varies = np.ptp(log_likelihood, axis=(0, 1)) > 1e-9
+    if varies.any():
+        values = xr.Dataset({"x": (("chain", "draw", "count"), log_likelihood[..., varies])})
+        with quietly():
+            ess = float(np.median(az.ess(values.isel(count=slice(8)), method="mean")["x"]))
+            data = container({"posterior": values, "log_likelihood": values})
+            efficiency = min(ess / log_likelihood[..., 0].size, 1)
+            result = az.loo(data, pointwise=True, reff=efficiency)
+        elpd[varies] = result.loo_i if OLD_ARVIZ else result.elpd_i
+        pareto_k[varies] = result.pareto_k
+    return elpd, pareto_k
+
+
+def comparison_table(ranked: Any) -> Any:
+    """Give a ranking of models the columns and signs of this ArviZ's `compare`, then its others."""
+    table, gap = ranked.drop(columns="unreliable"), ranked["elpd_diff"].abs()
+    if OLD_ARVIZ:
+        table = table.rename(columns={"elpd": "elpd_loo", "p": "p_loo"})
+        table = table.assign(elpd_diff=gap, warning=ranked["unreliable"] > 0, scale="log")
+        first = "rank elpd_loo p_loo elpd_diff weight se dse warning scale"
+    else:
+        few, limit = ranked.attrs["observed_species"] < 100, ranked.attrs["good_k"]
+        table = table.assign(
+            p_worse=special.ndtr(gap / (ranked["dse"] + 1e-12)).where(gap > 0),
+            diag_diff=np.select([gap == 0, few, gap < 4], ["", "N < 100", "|elpd_diff| < 4"], ""),
+            diag_elpd=[f"{n} k̂ > {limit:.2f}" if n else "" for n in ranked["unreliable"]],
+        )
+        first = "rank elpd_diff dse p_worse diag_diff diag_elpd p elpd se weight"
+    return table[list(dict.fromkeys([*first.split(), *table.columns]))]

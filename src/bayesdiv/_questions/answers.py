@@ -1,0 +1,94 @@
+"""What the questions share: their arguments, and the columns of their tables."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from bayesdiv._errors import InputError, check_integer, check_share
+from bayesdiv._grouped import Floats, check_order
+from bayesdiv._quantities import Quantity
+from bayesdiv._questions.subsamples import LARGEST_ORDER
+
+if TYPE_CHECKING:
+    from bayesdiv._fit import Fit
+
+T = TypeVar("T")
+_LARGEST_SIZE = 2 * 10**18
+
+
+def check_fit(fit: Any) -> Fit:
+    """Return `fit` if it is one."""
+    from bayesdiv._fit import Fit
+
+    if not isinstance(fit, Fit):
+        raise InputError(f"expected a fit from bayesdiv.fit, not {type(fit).__name__}")
+    return fit
+
+
+def named_fits(fits: Mapping[Any, Any]) -> Iterator[tuple[Any, Fit]]:
+    """Yield a survey's fits one at a time, since it may load each from disk."""
+    if not fits:
+        raise InputError("there are no fits")
+    return ((name, check_fit(fits[name])) for name in fits)
+
+
+def for_each(fits: Any, answer: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
+    """Answer for one fit, or for each of a mapping under a first index level, `sample`."""
+    if not isinstance(fits, Mapping):
+        return answer(check_fit(fits))
+    return pd.concat({name: answer(fit) for name, fit in named_fits(fits)}, names=["sample"])
+
+
+def several(name: str, values: Any, check: Callable[[Any], T]) -> list[T]:
+    """Check one number or a sequence of them, and drop repeats."""
+    items = [values] if isinstance(values, numbers.Real) else values
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise InputError(f"{name} must be a number or a sequence of numbers, not {values!r}")
+    if not (checked := list(dict.fromkeys(map(check, items)))):
+        raise InputError(f"{name} is empty")
+    return checked
+
+
+def check_size(name: str, value: Any, least: int = 1) -> int:
+    """Return a number of individuals."""
+    size = check_integer(name, value, least)
+    if size > _LARGEST_SIZE:
+        raise InputError(f"{name} is {value}, above the limit of 2 × 10^18")
+    return size
+
+
+def check_sample_order(q: Any) -> float:
+    """Return an order for which the Hill number of a finite sample is computed."""
+    if (order := check_order(q)) > LARGEST_ORDER:
+        raise InputError(f"at a given size or coverage q must be at most {LARGEST_ORDER}, not {q}")
+    return order + 0.0
+
+
+def hill_quantity(order: float) -> Quantity:
+    """The Hill number of an order, which at 0 is richness."""
+    return Quantity("hill" if order else "richness", order)
+
+
+def is_open(fit: Fit, quantity: Quantity, size: Any) -> Any:
+    """Tell if a quantity has only a lower limit in a sample of `size`.
+
+    The counts foretell a sample of up to twice their size, whatever lies in the unseen tail.
+    """
+    return fit._lower_limit_only(quantity) & (size > 2 * fit._problem.trusted.sample_size)
+
+
+def levels(prob: Any) -> list[float]:
+    """The probabilities of the estimate and of the two limits."""
+    tail = (1 - check_share("prob", prob)) / 2
+    return [0.5, tail, 1 - tail]
+
+
+def interval(draws: Floats, prob: float, *, whole: bool = False) -> dict[str, Any]:
+    """The columns `estimate`, `low` and `high` over the first axis. `whole` picks actual draws."""
+    limits = np.quantile(draws, levels(prob), 0, method="inverted_cdf" if whole else "linear")
+    return dict(zip(("estimate", "low", "high"), limits.astype(float), strict=True))

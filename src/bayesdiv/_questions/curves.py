@@ -1,0 +1,74 @@
+"""Rarefaction and extrapolation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayesdiv._errors import check_share
+from bayesdiv._quantities import Quantity
+from bayesdiv._questions import answers
+from bayesdiv._questions.spectrum import Spectrum
+from bayesdiv._questions.subsamples import rarefy
+
+if TYPE_CHECKING:
+    from bayesdiv._fit import Fit
+
+
+def accumulation(
+    fit: Fit | Mapping[str, Fit],
+    sizes: int | Iterable[int] | None = None,
+    *,
+    q: float | Iterable[float] = (0, 1, 2),
+    prob: float = 0.95,
+) -> pd.DataFrame:
+    """Rarefy and extrapolate Hill numbers and coverage, with credible bands.
+
+    The curve is what a fresh sample of m individuals is expected to show: Σ 1 − (1 − p)^m species,
+    the Hill numbers of its expected cluster counts, and the coverage 1 − Σ p (1 − p)^m (Chao et
+    al. 2014, Ecological Monographs 84:45). One formula serves all sizes, so nothing jumps at the
+    observed one, and large sizes give the values in `Fit.summary`.
+
+    The index is `quantity` and `size`, after `sample` for a mapping of fits. By default, up to 40
+    sizes run from 1 to twice the sample, and include it. `observed` is the classical rarefaction
+    of the sample itself, NaN beyond it. `estimate` passes near that and not through it, because
+    the sample at hand is one draw about the community's expectation.
+
+    >>> import bayesdiv as bd
+    >>> fit = bd.fit(bd.example("spiders")["girdled"], seed=1, progress=False)
+    >>> bd.accumulation(fit, [1, 168]).loc["richness", "observed"].tolist()
+    [1.0, 26.0]
+    """
+    orders = sorted(answers.several("q", q, answers.check_sample_order))
+    check_share("prob", prob)
+    chosen = None
+    if sizes is not None:
+        chosen = sorted(answers.several("sizes", sizes, lambda m: answers.check_size("a size", m)))
+    return answers.for_each(fit, lambda one: _curves(one, chosen or _sizes(one), orders, prob))
+
+
+def _sizes(fit: Fit) -> list[int]:
+    """Twenty sizes each side of the sample, closer where the curves are steep."""
+    total = fit._problem.trusted.sample_size
+    rarefied = (1 + (total - 1) * step**2 // 19**2 for step in range(20))
+    return sorted({*rarefied, *(total + total * step // 20 for step in range(1, 21))})
+
+
+def _curves(fit: Fit, sizes: list[int], orders: list[float], prob: float) -> pd.DataFrame:
+    spectrum, floats = Spectrum.of(fit), np.array(sizes, float)
+    draws = np.dstack([spectrum.hill(sizes, orders), spectrum.coverage(floats)])
+    columns = {"observed": rarefy(fit._problem.trusted, sizes, orders)}
+    columns |= answers.interval(draws, prob)
+    quantities = [*map(answers.hill_quantity, orders), Quantity("coverage")]
+    tables = {
+        quantity.name: pd.DataFrame(
+            {name: values[:, j] for name, values in columns.items()}
+            | {"unit": quantity.unit(), "lower_limit_only": answers.is_open(fit, quantity, floats)},
+            pd.Index(sizes, name="size"),
+        )
+        for j, quantity in enumerate(quantities)
+    }
+    return pd.concat(tables, names=["quantity"])

@@ -1,0 +1,95 @@
+"""How far the results move under other priors."""
+
+from __future__ import annotations
+
+import dataclasses
+import sys
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bayesdiv._errors import InputError
+from bayesdiv._fitting import solve
+from bayesdiv._grouped import Floats
+from bayesdiv._model.families import BuiltIn, Unavailable, default_log_prior
+from bayesdiv._model.priors import widen
+from bayesdiv._model.problem import Problem
+from bayesdiv._questions.answers import check_fit
+
+if TYPE_CHECKING:
+    from bayesdiv._fit import Fit
+
+_SHAPES = {"narrower shape": 0.5, "wider shape": 2.0}
+_TAILS = {"lighter tail": -1, "heavier tail": 1}
+
+
+def prior_sensitivity(
+    fit: Fit,
+    *,
+    q: float | Iterable[float] = (),
+    base: float | None = None,
+    prob: float = 0.95,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Fit again under four other priors, and tabulate the summaries by `quantity` and `prior`.
+
+    "narrower shape" and "wider shape" halve and double the standard deviation of every prior on
+    the family's shape; they are left out if it has none to change. "lighter tail" and "heavier
+    tail" divide and multiply the prior on N by N. "as fitted" is the fit itself.
+
+    `shift` is the estimate's move as a share of the width of the fit's own interval: beyond about
+    0.25 the prior matters. `progress` prints any warning that only a refit has.
+
+    >>> import bayesdiv as bd
+    >>> family = bd.Dirichlet(concentration=1)
+    >>> fit = bd.fit(bd.example("spiders")["girdled"], family, seed=1, progress=False)
+    >>> bd.prior_sensitivity(fit, progress=False).loc["richness"].index.tolist()
+    ['as fitted', 'lighter tail', 'heavier tail']
+    """
+    from bayesdiv._posterior.sampler import Settings
+
+    if isinstance(check_fit(fit).family, Unavailable):
+        raise InputError(
+            f"this fit keeps the draws of the model {fit.family.name!r} but not its code, so it "
+            "cannot be fitted again: change the priors in your model, and compare with contrast"
+        )
+    q = list(q) if isinstance(q, Iterator) else q
+    own = fit.summary(prob, q=q, base=base)
+    sizes, orders = fit._posterior.sizes, fit._posterior["q"].values.tolist()
+    settings = Settings(sizes["draw"], fit._record.tune, sizes["chain"], None, fit.seed, progress)
+    tables = {"as fitted": own}
+    for name, problem in _variants(fit._problem):
+        refit = solve(problem, settings, orders)
+        tables[name] = refit.summary(prob, q=q, base=base)
+        for warning in refit.warnings if progress else ():
+            if warning not in fit.warnings:
+                print(f"Warning ({name}): {warning}", file=sys.stderr)
+    for table in tables.values():
+        moved = table["estimate"] - own["estimate"]
+        table["shift"] = (moved / (own["high"] - own["low"])).where(moved != 0, 0)
+    result = pd.concat(tables, names=["prior"]).swaplevel()
+    return result.reindex(pd.MultiIndex.from_product([own.index, tables], names=result.index.names))
+
+
+def _variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
+    family: Any = problem.family
+    for name, factor in _SHAPES.items() if isinstance(family, BuiltIn) else ():
+        # A fixed roughness is itself a standard deviation: that of the bumps' prior.
+        priors = {
+            key: prior * factor
+            if key == "roughness" and isinstance(prior, float)
+            else widen(prior, factor)
+            for key, prior in family.priors.items()
+        }
+        if priors != family.priors:
+            yield name, dataclasses.replace(problem, family=type(family)(**priors))
+    for name, power in _TAILS.items():
+        yield name, dataclasses.replace(problem, richness_prior=partial(_tilted, problem, power))
+
+
+def _tilted(problem: Problem, power: int, richness: Floats) -> Floats:
+    log_prior = problem.richness_prior or partial(default_log_prior, problem.family)
+    return log_prior(richness) + power * np.log(richness)
