@@ -21,6 +21,7 @@ _REACH = 60
 _HEADINGS = (Role.SPECIES, Role.SAMPLE, Role.COUNT, Role.TIMES_SEEN, Role.CLUSTERS)
 _NOT_A_NUMBER = r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{3,}$)|[-+]?inf(inity)?$"
 _NO_COMMENT = re.compile(rf"{_NOT_A_NUMBER}|#(OTU|ASV|Sample|Feature)[ _]?ID$", re.I)
+_BAD_COUNT = re.compile(rf"{_NOT_A_NUMBER}|(about |approx\.? |ca?\. ?|[~<>] ?)\d|\d+[+?*]$", re.I)
 _UNIT = re.compile(r"[-–—]|[(\[].*[)\]]|[ckm]?m|[km]?g|°C?|%|n|ind\.?|units?", re.I)
 
 
@@ -173,7 +174,7 @@ class _Top:
                 self._is_one_short(row)
             )
         over_numbers = [cells[j] for j in np.flatnonzero(self.numeric & (kinds == TEXT)).tolist()]
-        if over_numbers and all(re.match(_NOT_A_NUMBER, cell, re.I) for cell in over_numbers):
+        if over_numbers and all(map(_BAD_COUNT.match, over_numbers)) and not self.headings(row):
             return False
         if len(self.kinds) == row + 1:
             return bool((kinds != NUMBER).all())

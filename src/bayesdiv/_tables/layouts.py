@@ -78,7 +78,7 @@ def _with_species(frame: Frame, species: int, count: int | None, reading: Readin
     if options.layout is None and (not amounts or darwin_core):
         _refuse_ticks(frame, [] if repeats or darwin_core else free)
         sizes = [j for j in frame.having(Role.DETAIL) if frame.is_numeric(j)]
-        if sizes and not darwin_core and frame.is_unique(*names, *samples):
+        if sizes and not darwin_core and frame.is_unique(*names):
             raise InputError(
                 f"no species is listed twice, and {frame.titles(sizes)} holds no counts: "
                 f"{RAW_COUNTS}. If each row is one individual, give --layout {INDIVIDUALS}"
