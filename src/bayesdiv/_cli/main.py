@@ -16,6 +16,9 @@ from bayesdiv._version import __version__
 COMMANDS = [
     "describe",
     "estimate",
+    "compare",
+    "contrast",
+    "plan",
 ]
 
 

@@ -49,7 +49,7 @@ class Spectrum:
             part = table[block.first : block.first + len(block)]
             _deposit(part, rows, block.log_probability[kept], block.species[kept])
         used = table.any(axis=0)
-        richness = communities.unseen + float(communities.trusted.observed_species)
+        richness = communities.unseen.astype(float) + communities.trusted.observed_species
         return cls(_NODES[used], table[:, used], richness)
 
     @property

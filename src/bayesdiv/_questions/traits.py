@@ -52,10 +52,10 @@ def _means(fit: Fit, frame: pd.DataFrame, prob: float) -> pd.DataFrame:
     parts = zip(*(_moments(block, values) for block in fit._communities.blocks()), strict=True)
     centre, deviation, unseen, dominance = map(np.concatenate, parts)
     rarest = np.cumsum(trusted.clusters)
-    rare = rarest[min(np.searchsorted(rarest, _RAREST), rarest.size - 1)]
+    rare = rarest[min(int(np.searchsorted(rarest, _RAREST)), rarest.size - 1)]
     draws = np.empty_like(centre)
     for j, trait in enumerate(values.T):
-        rng = stream(fit.seed, Stream.SPECIES, 0, 0)
+        rng = stream(fit._communities.seed, Stream.SPECIES, 0, 0)
         seen = centre[:, j] + deviation[:, j] * rng.standard_normal(len(centre))
         hidden = unseen * _unseen_mean(trait[:rare], dominance, rng)
         draws[:, j] = np.clip(seen + hidden, trait.min(), trait.max())
@@ -65,7 +65,7 @@ def _means(fit: Fit, frame: pd.DataFrame, prob: float) -> pd.DataFrame:
     )
 
 
-def _moments(block: Block, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _moments(block: Block, values: Floats) -> tuple[np.ndarray, ...]:
     """Per draw: the mean and deviation of Σ A p over the seen, the unseen mass, and its Σ w².
 
     Species that share a count share a class of probabilities, which are dealt out among them at
