@@ -28,6 +28,12 @@ def minimiser(method: str, **options: str) -> Method:
     return lambda counts, seed: bd.minimise(counts, method, seed=seed, **options).probabilities
 
 
+def posterior(counts: bd.Counts, seed: int) -> np.ndarray:
+    """The default model's median of each rank's probability."""
+    ranks = bd.fit(counts, seed=seed, progress=False).ranks(thin=4)
+    return ranks.median(("chain", "draw")).values
+
+
 # A method takes the counts and a seed, and returns rank-ordered probabilities.
 METHODS: dict[str, Method] = {
     "clusters": minimiser("clusters"),
@@ -36,6 +42,7 @@ METHODS: dict[str, Method] = {
         for predictor in ("analytic", "simulated")
         for update in ("deterministic", "monte-carlo")
     },
+    "posterior": posterior,
 }
 
 

@@ -23,6 +23,7 @@ from bayesdiv._model.problem import Problem
 from bayesdiv._posterior import species
 from bayesdiv._posterior.abundance import Abundance
 from bayesdiv._posterior.communities import Communities
+from bayesdiv._posterior.streams import sample_seed
 from bayesdiv._quantities import Quantity, quantities, readable
 from bayesdiv._text import counted
 
@@ -48,9 +49,8 @@ class Fit:
         self._idata = container(groups)
         self._posterior = groups["posterior"]
         unseen = self._posterior["unseen"].values.ravel()
-        self._communities = Communities(
-            problem.trusted, problem.min_count, abundance, unseen, record.seed
-        )
+        seed = sample_seed(record.seed, problem.counts)
+        self._communities = Communities(problem.trusted, problem.min_count, abundance, unseen, seed)
 
     @property
     def idata(self) -> Any:

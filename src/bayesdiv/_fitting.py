@@ -13,7 +13,7 @@ from bayesdiv._grouped import check_orders
 from bayesdiv._model.families import Family, Unavailable
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.richness import TabulatedPrior
-from bayesdiv._posterior.streams import Stream, resolve_seed, stream
+from bayesdiv._posterior.streams import Stream, resolve_seed, sample_seed, stream
 
 if TYPE_CHECKING:
     import pymc
@@ -108,8 +108,9 @@ def solve(problem: Problem, settings: Settings, orders: Sequence[float], graph: 
         if graph is not None:
             kept = dataclasses.replace(kept, family=Unavailable(f"{problem.family.name}, extended"))
         target = graph_target(problem, graph_of(problem) if graph is None else graph)
-    draws = sample(problem, target, settings, orders)
-    rng = stream(settings.seed, Stream.PREDICTIVE)
+    own_seed = sample_seed(settings.seed, problem.counts)
+    draws = sample(problem, target, dataclasses.replace(settings, seed=own_seed), orders)
+    rng = stream(own_seed, Stream.PREDICTIVE)
     abundance = draws.communities.abundance
     prediction = predict_clusters(problem.trusted, problem.min_count, abundance, rng)
     warnings, open_orders = assess(problem, draws, prediction)

@@ -118,7 +118,7 @@ def place_nodes(counts: Counts, refinement: float = 1.0) -> Quadrature:
     def spacing(x: float) -> float:
         near = np.hypot(closest, 0.15 * _fineness(counts) * (x - centre))
         far = np.logaddexp(0, 2 * max(low - x, x - high)) / 2
-        return float(min(widest, near) + 0.1 * far**2 / (1 + far)) / refinement
+        return float(min(widest, near) * (1 + 0.1 / widest * far**2 / (1 + far))) / refinement
 
     nodes = [centre]
     for direction, end in ((1, high + 12), (-1, low - 30)):
@@ -127,7 +127,10 @@ def place_nodes(counts: Counts, refinement: float = 1.0) -> Quadrature:
             x += direction * spacing(x + direction * spacing(x) / 2)
             nodes.append(x)
     ordered = np.sort(nodes)
-    return Quadrature(ordered, np.gradient(ordered))
+    # A weight is the derivative of the node by its index, here to fourth order.
+    widths = np.gradient(ordered)
+    widths[2:-2] -= np.diff(widths[1:-1], 2) / 6
+    return Quadrature(ordered, widths)
 
 
 def _fineness(counts: Counts) -> float:

@@ -1,10 +1,12 @@
 """Independent random streams from one seed."""
 
 import enum
+import hashlib
 import secrets
 
 import numpy as np
 
+from bayesdiv._counts import Counts
 from bayesdiv._errors import check_integer
 
 
@@ -18,6 +20,12 @@ class Stream(enum.IntEnum):
 
 def stream(seed: int, purpose: Stream, *keys: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, *keys)))
+
+
+def sample_seed(seed: int, counts: Counts) -> int:
+    """The seed of one sample's streams, so that different samples under one seed share none."""
+    facts = seed, counts.times_seen.tolist(), counts.clusters.tolist()
+    return int.from_bytes(hashlib.sha256(repr(facts).encode()).digest()[:16])
 
 
 def resolve_seed(seed: object) -> int:

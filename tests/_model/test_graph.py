@@ -1,0 +1,108 @@
+import ctypes
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, special
+
+import bayesdiv as bd
+from bayesdiv._model.graph import graph_of
+from bayesdiv._model.problem import Problem
+from bayesdiv._native import coordinates, density
+from bayesdiv._native.cache import compiled
+from bayesdiv._posterior.native_target import Kernel
+
+SPIDERS = bd.example("spiders")["girdled"]
+TREES = bd.example("bci")["bci"]
+HUGE = [10**12, 10**9, 5000, 70, 9, 2, 1, 1]
+
+
+def kernel_density(kernel, position):
+    gradient, value = np.zeros(kernel.size), np.zeros(1)
+    arrays = np.array(position), gradient, value, kernel.data
+    pointers = [array.ctypes.data_as(ctypes.POINTER(ctypes.c_double)) for array in arrays]
+    callback = compiled(density.log_posterior, density.DENSITY, callback=True)
+    assert callback.ctypes(kernel.size, *pointers) == 0
+    return value[0], gradient
+
+
+def partitions(total, largest):
+    if not total:
+        yield []
+    for first in range(min(total, largest), 0, -1):
+        for rest in partitions(total - first, first):
+            yield [first, *rest]
+
+
+def test_dirichlet_likelihood_sums_to_one_over_all_partitions():
+    size, richness, concentration, total = 5, 3, 0.7, 0.0
+    locations = np.linspace(-8, 14, 56)
+    for abundances in (found for found in partitions(size, size) if len(found) <= richness):
+        model = bd.build_model(
+            abundances,
+            bd.Dirichlet(concentration),
+            max_species=richness,
+            richness_prior=lambda n: np.where(n == richness, 0, -1e9),
+        )
+        log_density = model.compile_logp(mode="FAST_COMPILE")
+        values = np.exp([log_density({"offset": offset}) for offset in locations])
+        # The model leaves out N*! / Π k_i!, and the flat scale integrates Poisson(M) to 1 / M.
+        repeats = [len(list(same)) for _, same in itertools.groupby(abundances)]
+        orders = math.factorial(len(abundances)) / special.factorial(repeats).prod()
+        total += size * orders * integrate.trapezoid(values, locations)
+    assert total == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("counts", "family", "min_count"),
+    [
+        (SPIDERS, bd.Flexible(), 1),
+        (TREES, bd.Flexible(spread=bd.Prior("Gamma", alpha=3, beta=2), roughness=0.7), 2),
+        (HUGE, bd.Lognormal(), 1),
+        (HUGE, bd.Dirichlet(), 1),
+        (TREES, bd.Dirichlet(bd.Prior("HalfNormal", sigma=2)), 3),
+    ],
+)
+def test_compiled_density_is_the_pymc_graph(counts, family, min_count):
+    problem = Problem.checked(counts, family, None, None, min_count)
+    kernel, model = Kernel(problem), graph_of(problem)
+    graph_density = model.compile_logp(mode="FAST_COMPILE")
+    leading = 1 + len(kernel.priors)
+
+    def unconstrained(position):
+        values = kernel.describe(position[None])[0][0]
+        offset = values[coordinates.LOCATION] - problem.start.location
+        shape = np.log(values[coordinates.SPREAD]), *values[coordinates.SKEW :]
+        return np.array([offset, *shape][:leading])
+
+    differences = []
+    for noise in np.random.default_rng(1).normal(0, 0.4, (4, kernel.size)):
+        position, steps = kernel.start() + noise, 1e-5 * np.eye(kernel.size)
+        value, gradient = kernel_density(kernel, position)
+        ahead, behind = (
+            np.array([kernel_density(kernel, position + step)[0] for step in sign * steps])
+            for sign in (1, -1)
+        )
+        assert gradient == pytest.approx((ahead - behind) / 2e-5, rel=1e-4, abs=1e-3)
+        slopes = [
+            unconstrained(position + s) - unconstrained(position - s) for s in steps[:leading]
+        ]
+        numbers = [*unconstrained(position), position[leading:]]
+        point = dict(zip([v.name for v in model.value_vars], numbers, strict=False))
+        jacobian = np.linalg.slogdet(np.array(slopes) / 2e-5)[1]
+        differences.append(value - graph_density(point) - jacobian)
+    assert np.ptp(differences) < 1e-5
+
+
+def test_quadrature_of_a_gamma_family_matches_the_closed_form():
+    class Gamma:
+        name = "gamma"
+        log_density = staticmethod(bd.Dirichlet(0.6).log_density)
+
+    exact, tabulated = (
+        bd.build_model(SPIDERS, family).compile_logp(mode="FAST_COMPILE")
+        for family in (bd.Dirichlet(0.6), Gamma())
+    )
+    for offset in (0.0, 1.0, 2.0):
+        assert tabulated({"offset": offset}) == pytest.approx(exact({"offset": offset}), abs=0.01)

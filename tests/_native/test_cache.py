@@ -1,0 +1,48 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from bayesdiv._native import arithmetic
+
+PROGRAM = """
+from bayesdiv._native import cache, density
+import ctypes
+callback = cache.compiled(density.record, density.RECORD, callback=True)
+source, target = (ctypes.c_double * 1)(2.5), (ctypes.c_double * 1)()
+callback.ctypes(1, 1, source, target, None)
+print(target[0], callback.cache_hits)
+"""
+
+
+def start(folder):
+    environment = os.environ | {"BAYESDIV_CACHE": str(folder)}
+    return subprocess.Popen(
+        [sys.executable, "-c", PROGRAM], env=environment, text=True, stdout=-1, stderr=-1
+    )
+
+
+def test_cache_survives_a_race_and_damage(tmp_path):
+    for process in [start(tmp_path), start(tmp_path)]:
+        assert process.communicate()[0].startswith("2.5")
+    assert start(tmp_path).communicate() == ("2.5 1\n", "")
+    (archive,) = tmp_path.iterdir()
+    content = bytearray(archive.read_bytes())
+    content[len(content) // 2] ^= 1
+    archive.write_bytes(content)
+    output, messages = start(tmp_path).communicate()
+    assert output == "2.5 0\n"
+    assert "compiling" in messages
+    assert start(tmp_path).communicate() == ("2.5 1\n", "")
+
+
+def test_a_cache_that_cannot_be_written_does_no_harm(tmp_path):
+    (tmp_path / "file").touch()
+    assert start(tmp_path / "file" / "cache").communicate()[0] == "2.5 0\n"
+
+
+def test_vectorised_exponential():
+    points = np.linspace(-500, 200, 2001)
+    assert [arithmetic.exp(x) for x in points] == pytest.approx(np.exp(points), rel=2e-13, abs=0)
