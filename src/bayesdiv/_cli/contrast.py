@@ -53,9 +53,7 @@ def run(args: argparse.Namespace) -> None:
     table = load_table(args)
     if len(table) < 2:
         raise InputError(f"a contrast needs two samples or more, not {len(table)}")
-    # Samples that were chosen by name keep that order, which decides which is a and which is b.
-    named = [name for name in args.samples or () if name in table]
-    survey = fit_table(args, {name: table[name] for name in [*named, *table]})
+    survey = fit_table(args, table)
     result = contrast(survey, evenness=args.evenness, prob=args.prob, **options).reset_index()
     rows = (
         row | {f"warnings_{side}": warnings_of(survey, row[f"sample_{side}"]) for side in "ab"}
