@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from bayesdiv._cli.output import say
 from bayesdiv._errors import InputError
 from bayesdiv._survey.filenames import distinct_stems
+from bayesdiv._survey.progress import progress_bar
 from bayesdiv._text import counted, listed
 
 if TYPE_CHECKING:
@@ -51,13 +52,15 @@ def plan_files(given: str, names: Collection[str], source: str | None) -> dict[s
 def save_fits(fits: Mapping[str, Fit], files: Mapping[str, Path]) -> bool:
     """Save what can be saved, say where, and tell whether that was everything."""
     saved = []
-    for name in fits:
-        try:
-            files[name].parent.mkdir(exist_ok=True)
-            fits[name].save(files[name])
-            saved.append(files[name])
-        except (OSError, RuntimeError) as error:  # HDF5 reports a full disk as either.
-            say(f"bayesdiv: error: cannot save {files[name]}: {error}")
+    with progress_bar("Saving", len(fits)) as advance:
+        for name in fits:
+            try:
+                files[name].parent.mkdir(exist_ok=True)
+                fits[name].save(files[name])
+                saved.append(files[name])
+            except (OSError, RuntimeError) as error:  # HDF5 reports a full disk as either.
+                say(f"bayesdiv: error: cannot save {files[name]}: {error}")
+            advance()
     if saved:
         names = listed(file.name for file in saved)
         say(f"Saved {counted(len(saved), 'fit')} in {saved[0].parent.absolute()}: {names}.")

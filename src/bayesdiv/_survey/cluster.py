@@ -21,6 +21,7 @@ def connected(client: Any) -> Iterator[Any]:
     """Yield the user's client, or a client of our own for a scheduler's address."""
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError as error:
         raise InputError("a cluster needs Dask: pip install 'bayesdiv[dask]'") from error
     if isinstance(client, Client):
@@ -31,8 +32,10 @@ def connected(client: Any) -> Iterator[Any]:
     if not isinstance(client, str) or not client.strip():
         raise InputError(f"client must be a Dask Client or a scheduler's address, not {client!r}")
     try:
+        # A client that was given a malformed address hangs when it is discarded.
+        resolve_address(client)
         own = Client(client, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError, OverflowError) as error:
+    except (OSError, ValueError, ImportError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {client}: {error}") from error
     with contextlib.closing(own):
         yield own

@@ -17,7 +17,7 @@ from bayesdiv._survey.cluster import connected, fit_on_cluster
 from bayesdiv._survey.fingerprints import fingerprint
 from bayesdiv._survey.local import default_workers, fit_locally
 from bayesdiv._survey.progress import progress_bar
-from bayesdiv._survey.recipe import Outcome, Recipe, checked_options, reason
+from bayesdiv._survey.recipe import Findings, Outcome, Recipe, checked_options, reason
 from bayesdiv._survey.stores import Folder, Spool
 from bayesdiv._survey.survey import Survey
 from bayesdiv._tables.reader import read_table
@@ -81,8 +81,8 @@ def fit_many(
     recipe = Recipe(family, options, resolve_seed(seed), store.pack)
     named = _by_name(samples, tell)
 
-    # Each settled sample's warnings, or the reason why it has no fit.
-    outcomes: dict[str, list[str] | str] = {}
+    # Each settled sample's findings, or the reason why it has no fit.
+    outcomes: dict[str, Findings | str] = {}
     waiting, fingerprints = {}, {}
     for name, data in named.items():
         try:
@@ -107,7 +107,7 @@ def fit_many(
             if not isinstance(outcome, str):
                 store.put(name, outcome)
             with lock:
-                outcomes[name] = outcome if isinstance(outcome, str) else outcome.warnings
+                outcomes[name] = outcome if isinstance(outcome, str) else outcome.findings
                 advance()
 
         if cluster is None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 @contextlib.contextmanager
 def progress_bar(label: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
-    """Yield a function that counts one more sample. It shows only on a terminal or in a notebook."""
+    """Yield a function that counts one more sample. Only terminals and notebooks show it."""
     if done < total and sys.stderr.isatty():
         from rich import progress
         from rich.console import Console

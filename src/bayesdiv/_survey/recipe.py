@@ -6,6 +6,7 @@ import inspect
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bayesdiv._counts import MAX_COUNT, Counts
@@ -25,11 +26,18 @@ _UNSET_BY_NONE = ("cores", "max_species")
 _FITTING = threading.Lock()
 
 
+class Findings(NamedTuple):
+    """A fit's warnings and the rows of its default summary, which then needs no fit loaded."""
+
+    warnings: list[str]
+    rows: list[dict[Any, Any]]
+
+
 class Fitted(NamedTuple):
     """A sample's fit, packed for its store."""
 
     data: bytes
-    warnings: list[str]
+    findings: Findings
 
 
 # A fit, or the reason why there is none.
@@ -53,12 +61,17 @@ class Recipe:
             _ = problem.log_prior
         return problem
 
+    def prepare(self) -> None:
+        """Do a worker's slow imports, so that no sample waits for them."""
+        import_module("bayesdiv._fit")
+
     def run(self, counts: Counts) -> Outcome:
         """Fit one sample. `fit` keys its streams by the counts, so samples can share the seed."""
         with _FITTING:
             try:
                 result = fit(counts, self.family, seed=self.seed, progress=False, **self.options)
-                return Fitted(self.pack(result), result.warnings)
+                rows = result.summary(q=self.options["q"]).reset_index().to_dict("records")
+                return Fitted(self.pack(result), Findings(result.warnings, rows))
             except Exception as error:  # One sample's failure must not cost the others.
                 return reason(error)
 

@@ -18,7 +18,7 @@ from bayesdiv._errors import InputError
 from bayesdiv._files import replacing
 from bayesdiv._model.families import Unavailable
 from bayesdiv._survey.filenames import slug
-from bayesdiv._survey.recipe import Fitted
+from bayesdiv._survey.recipe import Findings, Fitted
 
 if TYPE_CHECKING:
     from bayesdiv._fit import Fit
@@ -36,7 +36,7 @@ class Spool:
         self._places: dict[str, tuple[int, int]] = {}
         self._lock = threading.Lock()
         for name, data in (fits or {}).items():
-            self.put(name, Fitted(data, []))
+            self.put(name, Fitted(data, Findings([], [])))
 
     @staticmethod
     def pack(fit: Fit) -> bytes:
@@ -82,8 +82,8 @@ class Folder:
                     return int(receipt["seed"])
         return None
 
-    def resume(self, fingerprints: dict[str, str], seed: int) -> dict[str, list[str]]:
-        """Make the folder ready for these samples, and return the warnings of those it holds."""
+    def resume(self, fingerprints: dict[str, str], seed: int) -> dict[str, Findings]:
+        """Make the folder ready for these samples, and return the findings of those it holds."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self.path).close()
@@ -93,7 +93,7 @@ class Folder:
         self._stems = {name: f"{slug(name)}-{key}" for name, key in fingerprints.items()}
         self._seed = seed
         receipts = {name: _receipt(self._file(name, "json")) for name in fingerprints}
-        return {name: receipt["warnings"] for name, receipt in receipts.items() if receipt}
+        return {name: Findings(it["warnings"], it["rows"]) for name, it in receipts.items() if it}
 
     @staticmethod
     def pack(fit: Fit) -> bytes:
@@ -102,7 +102,7 @@ class Folder:
             return path.read_bytes()
 
     def put(self, name: str, fitted: Fitted) -> None:
-        receipt = {"sample": name, "seed": self._seed, "warnings": fitted.warnings}
+        receipt = {"sample": name, "seed": self._seed, **fitted.findings._asdict()}
         receipt["checksum"] = _checksum(self._stems[name], receipt, fitted.data)
         for suffix, data in (("nc", fitted.data), ("json", json.dumps(receipt, indent=2).encode())):
             with replacing(self._file(name, suffix)) as partial:

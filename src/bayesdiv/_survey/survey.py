@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesdiv._grouped import check_orders
-from bayesdiv._survey.recipe import Recipe
+from bayesdiv._survey.recipe import Findings, Recipe
 from bayesdiv._survey.stores import Folder, Spool
 from bayesdiv._text import counted, listed, printable, quoted
 
@@ -30,11 +30,13 @@ class Survey(Mapping[str, "Fit"]):
     """
 
     def __init__(
-        self, outcomes: dict[str, list[str] | str], store: Spool | Folder, recipe: Recipe
+        self, outcomes: dict[str, Findings | str], store: Spool | Folder, recipe: Recipe
     ) -> None:
         self._names, self._store, self._seed = list(outcomes), store, recipe.seed
         self._family, self._orders = recipe.family, recipe.options["q"]
-        self._warnings = {name: it for name, it in outcomes.items() if isinstance(it, list)}
+        fitted = {name: it for name, it in outcomes.items() if isinstance(it, Findings)}
+        self._warnings = {name: findings.warnings for name, findings in fitted.items()}
+        self._rows = {name: findings.rows for name, findings in fitted.items()}
         self._failures = {name: it for name, it in outcomes.items() if isinstance(it, str)}
 
     @property
@@ -56,15 +58,17 @@ class Survey(Mapping[str, "Fit"]):
         sample without a fit has one row, with its reason under `error`.
         """
         orders, rows = [*self._orders, *check_orders(q)], []
+        is_default = prob == 0.95 and base is None and set(orders) == set(self._orders)
         for name in self._names:
             if name in self._failures:
                 rows.append(
                     {"sample": name, "lower_limit_only": False, "error": self._failures[name]}
                 )
                 continue
-            shared = {"sample": name, "warnings": " ".join(self._warnings[name]) or None}
-            table = self[name].summary(prob, q=orders, base=base).reset_index()
-            rows += [row | shared for row in table.to_dict("records")]
+            warnings, own = self._warnings[name], self._rows[name]
+            if not is_default:
+                own = self[name].summary(prob, q=orders, base=base).reset_index().to_dict("records")
+            rows += [row | {"sample": name, "warnings": " ".join(warnings) or None} for row in own]
         return pd.DataFrame(rows, columns=_COLUMNS).astype({"warnings": "str", "error": "str"})
 
     def to_dataset(

@@ -5,7 +5,6 @@ import pickle
 import queue
 import sys
 import threading
-from importlib import import_module
 from typing import Any
 
 READY = b"bayesdiv worker ready\n"
@@ -26,8 +25,7 @@ def serve() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    # The slow imports come first, so that no sample waits for them.
-    import_module("bayesdiv._fit")
+    recipe.prepare()
     replies.write(READY)
     while True:
         replies.flush()

@@ -1,0 +1,164 @@
+"""Real worker processes and a real Dask cluster, and what happens when they are killed."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+
+import cloudpickle
+import pandas as pd
+import psutil
+import pytest
+
+import bayesdiv as bd
+from bayesdiv._survey import cluster, local, stores
+from bayesdiv._survey.recipe import Recipe, checked_options
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_killed_script_keeps_its_fits_and_leaves_no_worker(sites, quick, fitted_here, tmp_path):
+    # No guard on __main__. The script stalls at its second sample, so its worker must fit another.
+    script = f"""
+import time
+import bayesdiv as bd
+from bayesdiv._survey.recipe import Recipe
+
+def run_once(self, counts, run=Recipe.run):
+    Recipe.run = lambda self, counts: time.sleep(600)
+    return run(self, counts)
+
+Recipe.run = run_once
+print("started", flush=True)
+bd.fit_many({sites}, workers=2, output="fits", richness_prior=lambda n: -n / 9, **{quick})
+"""
+    bd.fit(sites["wood"], **quick)  # Compiles, if nothing has yet.
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-"], cwd=tmp_path, text=True, **pipes) as parent:
+        try:
+            parent.stdin.write(script)
+            parent.stdin.close()
+            wait_until(lambda: parent.poll() or len(list(tmp_path.glob("fits/*.json"))) == 2)
+            assert parent.poll() is None, parent.stderr.read()
+        finally:
+            parent.kill()
+        assert (parent.stdout.read(), parent.stderr.read()) == ("started\n", "")
+    options = quick | {"richness_prior": lambda n: -n / 9}
+    resumed = bd.fit_many(sites, output=tmp_path / "fits", **options)
+    assert len(fitted_here) == 1
+    serial = bd.fit_many(sites, seed=resumed.seed, workers=1, **options)
+    pd.testing.assert_frame_equal(resumed.summary(), serial.summary())
+
+
+@pytest.fixture
+def worker(tmp_path):
+    class Fragile:
+        """Stands for a recipe. It ends its process at the first sample, and at a fatal one."""
+
+        def prepare(self):
+            pass
+
+        def run(self, sample):
+            if sample == "fatal" or not (tmp_path / "tried").exists():
+                (tmp_path / "tried").touch()
+                os._exit(9)
+            print("noise", flush=True)
+            return time.sleep(600) if sample == "slow" else os.getpid()
+
+    worker = local.Worker(cloudpickle.dumps(Fragile()))
+    yield worker
+    worker.close()
+
+
+def test_a_dead_worker_is_replaced(worker):
+    assert worker.run("fine") == worker.run("fine") != os.getpid()
+    assert "died twice" in worker.run("fatal")
+
+
+def test_a_busy_worker_ends_with_its_parent(worker):
+    process = psutil.Process(worker.run("fine"))
+    worker._send(pickle.dumps("slow"))
+    worker._process.stdin.close()  # As the system does when the parent dies.
+    wait_until(lambda: is_gone(process))
+
+
+def test_an_interrupt_stops_the_workers(quick, fitted_here):
+    before = psutil.Process().children()
+    with pytest.raises(KeyboardInterrupt):
+        bd.fit_many({"a": [5, 1], "b": [999], "c": [999]}, workers=3, **quick)
+    assert set(psutil.Process().children()) <= set(before)
+
+
+def test_a_prior_that_cannot_travel_is_fitted_here(sites, quick, fitted_here):
+    lock = threading.Lock()
+    fits = bd.fit_many(sites, workers=2, richness_prior=lambda n: -n + lock.locked(), **quick)
+    assert len(fits) == len(fitted_here) == 3
+
+
+def test_a_worker_that_cannot_start_says_so():
+    worker = local.Worker(b"no recipe")
+    assert not worker.start()
+    worker.close()
+
+
+def test_only_large_surveys_start_workers(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(12), raising=False)
+    assert local.default_workers(9) == 1
+    assert local.default_workers(10**6) == 12
+
+
+def test_dask_survives_a_killed_worker(quick, monkeypatch):
+    from distributed import Client, LocalCluster
+
+    samples = {f"plot {size}": [size, 4, 2, 1, 1] for size in range(5, 11)}
+    expected = bd.fit_many(samples, seed=3, workers=1, **quick).summary()
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            silence_logs=50,
+        ) as local_cluster,
+        Client(local_cluster, set_as_default=False) as client,
+    ):
+        pids, killed, put = client.run(os.getpid), [], stores.Spool.put
+
+        def put_and_kill(self, name, fitted):
+            put(self, name, fitted)
+            busy = [address for address, tasks in client.processing().items() if tasks]
+            if busy and not killed:
+                killed.append(psutil.Process(pids[busy[0]]))
+                killed[0].kill()
+
+        monkeypatch.setattr(stores.Spool, "put", put_and_kill)
+        fits = bd.fit_many(samples, seed=3, client=client, **quick)
+        assert is_gone(killed[0])
+        pd.testing.assert_frame_equal(fits.summary(), expected)
+
+        with cluster.connected(local_cluster.scheduler_address) as own:
+            assert own.scheduler.address == client.scheduler.address
+        assert (own.status, client.status) == ("closed", "running")
+    with pytest.raises(bd.InputError, match="closed"):
+        bd.fit_many(samples, client=client)
+
+
+def test_dask_refuses_a_worker_with_other_code():
+    recipe = Recipe(*checked_options("flexible", {}), 1, stores.Spool.pack)
+    counts = bd.Counts.from_abundances([3, 1])
+    assert "other versions" in cluster._fit_sample(cloudpickle.dumps(recipe), counts, "0" * 16)
