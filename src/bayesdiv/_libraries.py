@@ -101,8 +101,10 @@ def comparison_table(ranked: Any) -> Any:
         table = table.assign(elpd_diff=gap, warning=ranked["unreliable"] > 0, scale="log")
         first = "rank elpd_loo p_loo elpd_diff weight se dse warning scale"
     else:
-        few, limit = ranked.attrs["observed_species"] < 100, ranked.attrs["good_k"]
+        species, limit = ranked.attrs["observed_species"], ranked.attrs["good_k"]
+        few = species < 100
         table = table.assign(
+            se=ranked["se"] * np.sqrt(species / max(species - 1, 1)),
             p_worse=special.ndtr(gap / (ranked["dse"] + 1e-12)).where(gap > 0),
             diag_diff=np.select([gap == 0, few, gap < 4], ["", "N < 100", "|elpd_diff| < 4"], ""),
             diag_elpd=[f"{n} k̂ > {limit:.2f}" if n else "" for n in ranked["unreliable"]],

@@ -45,8 +45,9 @@ def test_nothing_jumps_at_the_sample_and_the_band_holds_it(spider_fit):
     fit = spider_fit()
     table = bd.accumulation(fit, [167, 168, 169])
     for name in ("richness", "hill1", "hill2"):
-        before, after = np.diff(table.loc[name, LIMITS], axis=0)
-        assert after == pytest.approx(before, rel=0.3)
+        # A concave curve from the origin grows by at most 1/m of itself from m to m + 1.
+        growth = np.diff(np.log(table.loc[name, LIMITS]), axis=0)
+        assert ((growth > 0) & (growth < 1 / 167)).all()
         at = table.loc[name, 168]
         assert at["observed"] == pytest.approx(fit.summary().loc[name, "observed"])
         assert at["low"] < at["observed"] < at["high"]

@@ -163,15 +163,19 @@ def _stacking_weights(pointwise: Floats, clusters: np.ndarray) -> Floats:
         mixture = np.maximum(density.mean(axis=1) + excess @ weights, 1e-300)
         return -scale @ np.log(mixture), -(scale / mixture) @ excess
 
-    weights = scipy.optimize.minimize(
-        loss,
-        np.full(models, 1 / models),
-        method="SLSQP",
-        jac=True,
-        bounds=[(0, 1)] * models,
-        constraints=scipy.optimize.LinearConstraint(np.ones(models), 1, 1),
-        tol=1e-10,
-    ).x.clip(0)
+    weights = (
+        scipy.optimize.minimize(
+            loss,
+            np.full(models, 1 / models),
+            method="SLSQP",
+            jac=True,
+            bounds=[(0, 1)] * models,
+            constraints=scipy.optimize.LinearConstraint(np.ones(models), 1, 1),
+            tol=1e-10,
+        )
+        .x.clip(0)
+        .round(9)
+    )
     return weights / weights.sum()
 
 

@@ -22,6 +22,7 @@ from bayesdiv._questions.answers import check_fit
 if TYPE_CHECKING:
     from bayesdiv._fit import Fit
 
+_LIMITS = ["estimate", "low", "high"]
 _SHAPES = {"narrower shape": 0.5, "wider shape": 2.0}
 _TAILS = {"lighter tail": -1, "heavier tail": 1}
 
@@ -40,8 +41,9 @@ def prior_sensitivity(
     the family's shape; they are left out if it has none to change. "lighter tail" and "heavier
     tail" divide and multiply the prior on N by N. "as fitted" is the fit itself.
 
-    `shift` is the estimate's move as a share of the width of the fit's own interval: beyond about
-    0.25 the prior matters. `progress` prints any warning that only a refit has.
+    `shift` is the largest move of the estimate or a limit, over the width of the fit's own
+    interval: beyond about ±0.5 the prior matters. `progress` prints any warning that only a refit
+    has.
 
     >>> import bayesdiv as bd
     >>> family = bd.Dirichlet(concentration=1)
@@ -68,7 +70,8 @@ def prior_sensitivity(
             if warning not in fit.warnings:
                 print(f"Warning ({name}): {warning}", file=sys.stderr)
     for table in tables.values():
-        moved = table["estimate"] - own["estimate"]
+        moves = (table[_LIMITS] - own[_LIMITS]).to_numpy()
+        moved = pd.Series([max(row, key=abs) for row in moves], own.index)
         table["shift"] = (moved / (own["high"] - own["low"])).where(moved != 0, 0)
     result = pd.concat(tables, names=["prior"]).swaplevel()
     return result.reindex(pd.MultiIndex.from_product([own.index, tables], names=result.index.names))
