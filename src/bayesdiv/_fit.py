@@ -89,7 +89,7 @@ class Fit:
 
     @property
     def diagnostics(self) -> pd.DataFrame:
-        """R-hat and bulk and tail ESS of every quantity and parameter; NaN for a constant."""
+        """R-hat and bulk and tail ESS of the quantities and parameters; NaN for a constant."""
         return self._record.diagnostics.copy()
 
     @cached_property

@@ -107,14 +107,14 @@ class Flexible(BuiltIn):
     scales the bumps. Unless it is replaced, the prior on N is 1 / (N (N + 150)²).
 
     >>> Flexible(roughness=0.2).floor
-    Prior('Normal', mu=-2.0, sigma=1.9)
+    Prior('Normal', mu=-2.0, sigma=1.8)
     """
 
     name: ClassVar[str] = "flexible"
-    spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.65, sigma=0.75))
-    skew: Prior | float = field(default=Prior("Normal", mu=1, sigma=0.8), metadata=_SIGNED)
-    floor: Prior | float = field(default=Prior("Normal", mu=-2, sigma=1.9), metadata=_SIGNED)
-    roughness: Prior | float = 0.4
+    spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.6, sigma=0.7))
+    skew: Prior | float = field(default=Prior("Normal", mu=1.4, sigma=0.7), metadata=_SIGNED)
+    floor: Prior | float = field(default=Prior("Normal", mu=-2, sigma=1.8), metadata=_SIGNED)
+    roughness: Prior | float = 0.5
 
     def log_density(self, nodes: Nodes) -> Any:
         import pymc as pm
@@ -124,9 +124,12 @@ class Flexible(BuiltIn):
         skew, floor = declare("skew", self.skew), declare("floor", self.floor)
         # A high floor leaves only the body's flank. Stretching and shifting the body to make up
         # for that keeps `spread` and `location` near the deviation and the mean of what is left.
+        # The shift is a least-squares fit of that mean. It changes no result, as `location` has a
+        # flat prior, but it eases sampling.
         stretch = 1 + 0.8 * pt.softplus(floor)
         width, skew = spread * stretch, skew / stretch
-        shift = pt.softplus(1.2 * floor + 0.54) / 1.2 - 0.45 * skew * pt.sigmoid(-floor - 0.3)
+        shift = 0.9 * pt.softplus(1.04 * floor + 0.96 * skew + 0.54) - 0.06
+        shift -= skew * (0.47 + 0.64 * pt.sigmoid(1.17 * floor + 0.47))
         z = nodes.centred / width + shift
         y = pt.minimum(skew * z, 200)
         small = pt.abs(y) < 0.01

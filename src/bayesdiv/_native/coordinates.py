@@ -72,7 +72,8 @@ def _parameters(point: Array, data: Array) -> tuple[complex, ...]:
         log_prior += skew_prior + floor_prior
         stretch = 1 + 0.8 * softplus(floor)
         width, bend = width * stretch, skew / stretch
-        shift = softplus(1.2 * floor + 0.54) / 1.2 - 0.45 * bend / (1 + cmath.exp(floor + 0.3))
+        shift = 0.9 * softplus(1.04 * floor + 0.96 * bend + 0.54) - 0.06
+        shift -= bend * (0.47 + 0.64 / (1 + cmath.exp(-1.17 * floor - 0.47)))
         wall = location + (floor - shift) * width
         softness = cmath.sqrt((1.3 * resolution) ** 2 + 0.08**2 * variance)
     mode = location - shift * width

@@ -111,7 +111,7 @@ class Kernel:
         if self.kind == Kind.DIRICHLET:
             pairs = counts.clusters @ (times * (times - 1))
             return np.log((pairs + 0.5) / counts.sample_size), 0.0
-        mean_log = np.average(np.log(times), weights=counts.clusters)
+        mean_log = np.average(np.log(times + 0.5), weights=counts.clusters)
         rarest = counts.clusters[times == self.problem.min_count].sum() / counts.observed_species
         return min(mean_log, np.log(even_abundance(counts))), -0.7 * rarest
 

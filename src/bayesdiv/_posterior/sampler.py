@@ -81,7 +81,9 @@ def sample(problem: Problem, target: Target, settings: Settings, orders: Sequenc
             problem.trusted, problem.min_count, abundance, unseen, settings.seed
         )
         quantities = _quantities(communities, orders, settings.chains)
-        diagnostics = pd.concat([diagnose(quantities), diagnostics])
+        # The other quantities rise with these, and the diagnostics are based on ranks.
+        distinct = quantities[["richness", "renyi", "coverage"]].drop_sel(q=0)
+        diagnostics = pd.concat([diagnose(distinct), diagnostics])
         if not faults(diagnostics, divergent):
             break
     statistics.attrs = {"inference_library": "nutpie", "attempts": attempt + 1}
