@@ -179,9 +179,9 @@ def _whole_numbers(values: Any, label: Callable[[int], str]) -> Integers:
         raise InputError(
             f"expected a sequence of counts, not {values!r:.60}; read_table reads files"
         )
-    if getattr(values, "ndim", 1) != 1:
+    if len(shape := getattr(values, "shape", (1,))) != 1:
         raise InputError(
-            f"expected one row of counts, not a table of shape {values.shape}; "
+            f"expected one row of counts, not a table of shape {shape}; "
             "read_table reads tables"
         )
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and not np.ma.isMA(values):

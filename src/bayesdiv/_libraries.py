@@ -39,7 +39,8 @@ OLD_ARVIZ = az.__version__.startswith("0.")
 
 def container(groups: Mapping[str, xr.Dataset]) -> Any:
     """ArviZ's own container: `InferenceData` before ArviZ 1, a `DataTree` since."""
-    return az.InferenceData(**groups) if OLD_ARVIZ else xr.DataTree.from_dict(dict(groups))
+    named: dict[str, Any] = dict(groups)
+    return az.InferenceData(**named) if OLD_ARVIZ else xr.DataTree.from_dict(named)
 
 
 def groups_of(idata: Any) -> dict[str, xr.Dataset]:

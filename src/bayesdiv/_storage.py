@@ -40,6 +40,7 @@ def save(
         "family": problem.family.name,
         "priors": _priors_of(problem.family),
         "max_species": problem.max_species,
+        "cap": problem.cap,
         "min_count": problem.min_count,
         "species_names": problem.counts.names,
         "seed": record.seed,
@@ -98,6 +99,7 @@ def _assemble(groups: dict[str, xr.Dataset]) -> Fit:
         prior = TabulatedPrior(arrays["prior_richness"], arrays["log_prior"])
     family = _family_of(facts["family"], facts["priors"])
     problem = Problem(counts, family, facts["max_species"], prior, facts["min_count"])
+    vars(problem)["cap"] = facts["cap"]  # The fit's own, even if the default has changed since.
     abundance = (
         TabulatedAbundance(Quadrature(arrays["nodes"], arrays["widths"]), arrays["log_density"])
         if "nodes" in arrays

@@ -91,7 +91,7 @@ class Quadrature:
         gaps = np.minimum(np.diff(np.log(times), prepend=-np.inf) / step, 1)
         gaps[~wide & (not narrow)] = 1
         _, group = np.unique(np.floor(np.cumsum(gaps) + 1e-6), return_inverse=True)
-        clusters = np.bincount(group, counts.clusters)
+        clusters = np.bincount(group, counts.clusters).astype(float)
         return np.bincount(group, counts.clusters * times) / clusters, clusters
 
     def _between(self, points: Floats) -> tuple[NDArray[np.intp], Floats]:

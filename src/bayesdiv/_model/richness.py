@@ -77,7 +77,7 @@ def richness_grid(observed: int, cap: int, refinement: float = 1.0) -> RichnessG
     exact = most + 1 if most <= short else int(np.argmax(density(np.arange(1.0, short)) < 1)) + 1
     integers = np.arange(float(exact))
     if exact > most:
-        return RichnessGrid(observed, integers, np.arange(exact + 1) - 0.5, np.zeros(exact))
+        return RichnessGrid(observed, integers, np.append(integers, exact) - 0.5, np.zeros(exact))
     start, stop = position(exact - 0.5), position(most + 0.5)
     cells = min(int(np.ceil(stop - start)), 2**20)
     targets = np.linspace(start, stop, 2 * cells + 1)

@@ -30,7 +30,7 @@ def exp(x: float) -> float:
     r = x - power * 0.6931471805599453
     tail = 1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800))))
     tail = 1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720 + r * tail)))
-    scale = _from_bits((np.int64(np.int32(power)) + 1023) << 52)  # type: ignore[call-arg]
+    scale: float = _from_bits((np.int64(np.int32(power)) + 1023) << 52)  # type: ignore[call-arg]
     return (1 + r * (1 + r * (0.5 + r * tail))) * scale
 
 

@@ -27,7 +27,9 @@ from bayesdiv._files import replacing
 
 # Sums may be reordered, which lets them use vector instructions; infinities keep their meaning.
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
-helper = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+# For functions that only compiled code calls; leaving out the wrappers shortens compiling.
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+helper: Any = numba.njit(**OPTIONS, **_INNER)
 
 _LOCK = threading.Lock()
 

@@ -142,7 +142,7 @@ class Communities:
         abundance, nothing = self.abundance, np.zeros((len(self), 0))
         hidden = np.arange(float(self.min_count))
         if not isinstance(abundance, TabulatedAbundance):
-            times = np.concatenate([hidden, self.trusted.times_seen])
+            times = np.concatenate([hidden, self.trusted.times_seen.astype(float)])
             gamma = np.column_stack([abundance.shape, abundance.rate])
             empty = np.zeros(times.size + 1, np.int64)
             tables = np.zeros(0), np.zeros(0), nothing, gamma

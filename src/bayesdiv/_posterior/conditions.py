@@ -75,8 +75,8 @@ def _upper_limit(problem: Problem, low: float, high: float) -> tuple[str | None,
         )
     if high > _WIDE_RATIO * low:
         return (
-            f"Richness rests mostly on the prior: its interval spans a factor of {high / low:.0f}. "
-            "Rely on the lower limit and the entropies, or count more individuals.",
+            f"Richness rests mostly on the prior: its interval spans a factor of {high / low:.0f}, "
+            "and the truth may lie above it. Rely on the lower limit, or count more individuals.",
             _NONE,
         )
     return None, _NONE

@@ -9,6 +9,7 @@ import xarray as xr
 
 from bayesdiv._libraries import nutpie, quietly
 from bayesdiv._model.families import Dirichlet
+from bayesdiv._model.priors import Prior
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
 from bayesdiv._posterior.sampler import Target
@@ -24,8 +25,10 @@ def graph_target(problem: Problem, model: Any) -> Target:
             table = draws["log_density"].values.reshape(-1, problem.quadrature.nodes.size)
             return draws[names], TabulatedAbundance.of(problem.quadrature, table)
         mean = np.exp(draws["location"].values.ravel())
-        shape = np.ravel(draws.get("concentration", problem.family.concentration))
-        return draws[names], GammaAbundance(np.resize(shape, mean.size), shape / mean)
+        prior = problem.family.concentration
+        free = isinstance(prior, Prior)
+        shape = draws["concentration"].values.ravel() if free else np.full(mean.size, prior)
+        return draws[names], GammaAbundance(shape, shape / mean)
 
     with quietly():
         return Target(nutpie.compile_pymc_model(model), read)

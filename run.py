@@ -1,0 +1,65 @@
+"""Run bayesdiv or its tests from a clone, in an environment of their own.
+
+    python run.py estimate --example spiders    any bayesdiv command
+    python run.py test [options of pytest]      the tests
+    python run.py lint                          ruff and mypy
+
+The first call builds .venv-X.Y beside this file. Nothing is installed anywhere else.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv-{}.{}".format(*sys.version_info)
+PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def set_up(extras: str) -> None:
+    """Install the project, unless these requirements are installed already."""
+    wanted = f"{ROOT}\n".encode() + (ROOT / "pyproject.toml").read_bytes()
+    stamps = [ENVIRONMENT / f"installed-{name}" for name in {"core", extras or "core"}]
+    if os.path.exists(PYTHON) and all(s.exists() and s.read_bytes() == wanted for s in stamps):
+        return
+    print(f"Setting up {ENVIRONMENT.name}; this takes a few minutes, once.", file=sys.stderr)
+    target = f"{ROOT}[{extras}]" if extras else str(ROOT)
+    for command in (
+        [sys.executable, "-m", "venv", str(ENVIRONMENT)],
+        [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--editable", target],
+    ):
+        done = subprocess.run(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
+        if done.returncode:
+            sys.exit(f"{done.stdout.decode(errors='replace')}\nFailed: {' '.join(command)}")
+    for stamp in stamps:
+        stamp.write_bytes(wanted)
+
+
+def call(*arguments: str, cwd: "Path | None" = None) -> int:
+    """Run a module in the environment. After Ctrl-C, let it end in its own way."""
+    process = subprocess.Popen([PYTHON, "-m", *arguments], cwd=cwd)
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            continue
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("bayesdiv needs Python 3.11 or later; this is {}.{}.".format(*sys.version_info))
+    command = arguments[0] if arguments else ""
+    set_up("test,lint" if command in ("test", "lint") else "")
+    if command == "test":
+        return call("pytest", "--numprocesses=2", *arguments[1:], cwd=ROOT)
+    if command == "lint":
+        checks = ("ruff", "check"), ("ruff", "format", "--check"), ("mypy",)
+        return max(call(*check, cwd=ROOT) for check in checks)
+    return call("bayesdiv", *arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
