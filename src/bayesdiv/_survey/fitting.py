@@ -7,7 +7,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bayesdiv._counts import Counts, as_counts
 from bayesdiv._errors import InputError, check_integer
@@ -19,10 +19,12 @@ from bayesdiv._survey.local import default_workers, fit_locally
 from bayesdiv._survey.progress import progress_bar
 from bayesdiv._survey.recipe import Findings, Outcome, Recipe, checked_options, reason
 from bayesdiv._survey.stores import Folder, Spool
-from bayesdiv._survey.survey import Survey
 from bayesdiv._tables.reader import read_table
 from bayesdiv._tables.vocabulary import Role, role_of
 from bayesdiv._text import counted, printable, quoted
+
+if TYPE_CHECKING:
+    from bayesdiv._survey.survey import Survey
 
 
 def fit_many(
@@ -115,6 +117,9 @@ def fit_many(
         else:
             fit_on_cluster(waiting, recipe, deliver, cluster)
     _require_a_fit(named, outcomes)
+    # Bad input is refused above, without waiting for pandas and xarray.
+    from bayesdiv._survey.survey import Survey
+
     survey = Survey({name: outcomes[name] for name in named}, store, recipe)
     tell(survey._notes())
     return survey
