@@ -1,8 +1,12 @@
 import functools
+import os
 
 import pytest
 
 import bayesdiv as bd
+
+# Test as on a machine with no C compiler and no screen, and leave the cores to the test workers.
+os.environ.update(PYTENSOR_FLAGS="cxx=", MPLBACKEND="agg", OPENBLAS_NUM_THREADS="1")
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,8 @@ import typing as _typing
 from bayesdiv._version import __version__
 
 if _typing.TYPE_CHECKING:
+    from bayesdiv import plots as plots
+    from bayesdiv import theory as theory
     from bayesdiv._baselines import baselines
     from bayesdiv._counts import Counts
     from bayesdiv._errors import InputError
@@ -62,7 +64,7 @@ _HOMES = {
     "prior_sensitivity": "_questions.sensitivity",
     "trait_mean": "_questions.traits",
 }
-_MODULES = ("theory",)
+_MODULES = ("plots", "theory")
 
 __all__ = [
     "Baseline",
@@ -106,4 +108,4 @@ def __getattr__(name: str) -> _typing.Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return sorted([*__all__, *_MODULES])

@@ -181,8 +181,7 @@ def _whole_numbers(values: Any, label: Callable[[int], str]) -> Integers:
         )
     if len(shape := getattr(values, "shape", (1,))) != 1:
         raise InputError(
-            f"expected one row of counts, not a table of shape {shape}; "
-            "read_table reads tables"
+            f"expected one row of counts, not a table of shape {shape}; read_table reads tables"
         )
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and not np.ma.isMA(values):
         floats = values.astype(np.float64)

@@ -51,7 +51,8 @@ def fit(
     max_species
         The most species there can be, such as the length of a regional list.
     richness_prior
-        A SciPy distribution, or a function from an array of N to its log prior. The default is 1/N.
+        A SciPy distribution, or a function from an array of N to its log prior. The default is
+        1/N, with a lighter tail under `Flexible`.
     min_count
         Species seen fewer times count as unseen. Use 2 where singletons were removed or are errors.
     seed
@@ -102,12 +103,11 @@ def solve(problem: Problem, settings: Settings, orders: Sequence[float], graph: 
     if graph is None and has_kernel(problem.family):
         target = native_target(problem)
     else:
-        from bayesdiv._model.graph import graph_of
         from bayesdiv._posterior.graph_target import graph_target
 
         if graph is not None:
             kept = dataclasses.replace(kept, family=Unavailable(f"{problem.family.name}, extended"))
-        target = graph_target(problem, graph_of(problem) if graph is None else graph)
+        target = graph_target(problem, graph)
     own_seed = sample_seed(settings.seed, problem.counts)
     draws = sample(problem, target, dataclasses.replace(settings, seed=own_seed), orders)
     rng = stream(own_seed, Stream.PREDICTIVE)

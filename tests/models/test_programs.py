@@ -9,6 +9,7 @@ from scipy import special, stats
 
 import bayesdiv as bd
 from bayesdiv._libraries import az, quietly
+from bayesdiv._posterior.compile_once import _compile
 
 MODELS = Path(__file__).parents[2] / "models"
 
@@ -49,16 +50,25 @@ def test_explicit_posterior_matches_importance_sampling():
     assert draws.mean() == pytest.approx(np.average(grid, weights=evidence), abs=4 * error)
 
 
-def test_own_family_matches_its_closed_form_and_is_saved(tmp_path):
-    fit = program("own_family")["main"]()
+def assert_unseen_follow_sichel(fit):
     posterior = fit.idata.posterior
     shape, scale = posterior["shape"].values, np.exp(posterior["location"].values)
     # The Laplace transform of the inverse Gaussian, at 1.
     missed = np.exp(shape - np.sqrt(shape**2 + 2 * shape * scale))
     # Under the prior 1/N, the unseen are negative binomial.
-    law, unseen = stats.nbinom(26, 1 - missed), posterior["unseen"].values
+    law, unseen = stats.nbinom(fit.counts.observed_species, 1 - missed), posterior["unseen"].values
     uniform = law.cdf(unseen) - np.random.default_rng(1).random(unseen.shape) * law.pmf(unseen)
     assert stats.kstest(uniform[missed < 0.99], "uniform").pvalue > 0.001
+
+
+def test_own_family_matches_its_closed_form_compiles_once_and_is_saved(tmp_path):
+    fit = program("own_family")["main"]()
+    assert_unseen_follow_sichel(fit)
+    compilations = _compile.cache_info().misses
+    assert_unseen_follow_sichel(
+        bd.fit(bd.example("bci")["bci"], fit.family, seed=1, progress=False)
+    )
+    assert _compile.cache_info().misses == compilations
     fit.save(tmp_path / "own.nc")
     loaded = bd.load(tmp_path / "own.nc")
     assert loaded.summary(q=3).equals(fit.summary(q=3))
@@ -79,7 +89,7 @@ def test_own_richness_prior_reweights_the_default(spider_fit):
 
 def test_regression_recovers_the_slope():
     names = program("sites_regression")
-    low, high = np.quantile(names["main"](sites=5, draws=200)["slope"], [0.025, 0.975])
+    low, high = np.quantile(names["main"](sites=4, draws=200)["slope"], [0.025, 0.975])
     assert 0 < low < names["SLOPE"] < high
 
 

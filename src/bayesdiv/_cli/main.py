@@ -19,6 +19,7 @@ COMMANDS = [
     "compare",
     "contrast",
     "plan",
+    "report",
 ]
 
 

@@ -1,4 +1,4 @@
-"""`--save`: where each sample's fit goes, settled before anything is fitted."""
+"""Where the fits and the report go, settled before anything is fitted."""
 
 from __future__ import annotations
 
@@ -36,17 +36,23 @@ def plan_files(given: str, names: Collection[str], source: str | None) -> dict[s
         files = {name: path.with_stem(f"{path.stem}-{stem}") for name, stem in stems.items()}
     else:
         files = {name: path / f"{stem}.nc" for name, stem in stems.items()}
+    check_writable(given, files.values(), source)
+    return files
+
+
+def check_writable(given: str, files: Collection[Path], source: str | None) -> None:
+    """Refuse files that cannot be written, or are `source`. `given` may be their new folder."""
+    path = Path(given).expanduser()
     try:
-        for folder in {Path(os.path.realpath(file)).parent for file in files.values()}:
-            is_new = path not in files.values() and folder == path.resolve() and not path.exists()
+        for folder in {Path(os.path.realpath(file)).parent for file in files}:
+            is_new = path not in files and folder == path.resolve() and not path.exists()
             tempfile.TemporaryFile(dir=folder.parent if is_new else folder).close()
-        for file in files.values():
+        for file in files:
             _check_replaceable(file, source)
     except FileNotFoundError as error:
         raise InputError(f"cannot save to {given}: its folder does not exist") from error
     except OSError as error:
         raise InputError(f"cannot save to {given}: {error.strerror}") from error
-    return files
 
 
 def save_fits(fits: Mapping[str, Fit], files: Mapping[str, Path]) -> bool:

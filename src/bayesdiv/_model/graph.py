@@ -16,7 +16,10 @@ from bayesdiv._model.quadrature import DEPTH
 
 with quietly():
     import pymc as pm
+    import pytensor
     import pytensor.tensor as pt
+
+__all__ = ["build_model", "graph_of", "pytensor"]
 
 
 def build_model(

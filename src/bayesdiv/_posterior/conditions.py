@@ -15,6 +15,7 @@ _NONE, _RICHNESS, _ALL = 0.0, 1.0, 2.0
 _RICH_SAMPLE = 25
 _WIDE_RATIO = 8
 _BAD_FIT = 0.01
+NOT_CONVERGED = "The sampler has not converged"
 
 
 def assess(problem: Problem, draws: Draws, prediction: Prediction) -> tuple[list[str], float]:
@@ -30,8 +31,8 @@ def assess(problem: Problem, draws: Draws, prediction: Prediction) -> tuple[list
         )
     if draws.faults:
         found.append(
-            f"The sampler has not converged ({'; '.join(draws.faults)}), so the intervals are "
-            "rough. Fit again with more draws."
+            f"{NOT_CONVERGED} ({'; '.join(draws.faults)}), so the intervals are rough. "
+            "Fit again with more draws."
         )
     return [warning for warning in found if warning], open_orders
 

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import functools
 import hashlib
-from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -44,25 +42,11 @@ def fingerprint(name: str, counts: Counts, recipe: Recipe) -> str:
     if type(recipe.family) not in FAMILIES.values():
         from bayesdiv._libraries import quietly
         from bayesdiv._model.graph import graph_of
+        from bayesdiv._model.structure import graph_parts
 
         with quietly():
             model = graph_of(problem)
             family = [recipe.family.name, *model.named_vars]
-            family += _graph_parts([model.logp(), *model.deterministics])
+            family += map(str, graph_parts([model.logp(), *model.deterministics]))
     sample = name, counts.times_seen, counts.clusters, counts.names
     return digest(software(), *sample, recipe.seed, options, prior, *family)
-
-
-def _graph_parts(outputs: list[Any]) -> Iterator[object]:
-    """List a PyTensor graph's operations, wiring and numbers."""
-    from pytensor.graph.traversal import ancestors
-
-    places = {variable: place for place, variable in enumerate(ancestors(outputs))}
-    for variable in places:
-        if node := variable.owner:
-            yield str(node.op), variable.index, [places[source] for source in node.inputs]
-            yield from _graph_parts(getattr(node.op, "inner_outputs", []))
-            continue
-        value = variable.get_value() if hasattr(variable, "get_value") else None
-        value = getattr(variable, "data", value)
-        yield value if isinstance(value, np.ndarray | np.generic) else str(variable.type)

@@ -1,0 +1,58 @@
+"""The report's account of its methods, written to go into a paper."""
+
+from __future__ import annotations
+
+import platform
+from importlib import metadata
+from typing import TYPE_CHECKING
+
+from bayesdiv._model.families import BuiltIn
+from bayesdiv._model.priors import Prior
+from bayesdiv._posterior.convergence import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS
+from bayesdiv._version import __version__
+
+if TYPE_CHECKING:
+    from bayesdiv._fit import Fit
+
+_LIBRARIES = ("PyMC", "nutpie", "ArviZ", "Numba", "NumPy", "SciPy")
+_MODELS = {
+    "flexible": "a generalised gamma distribution with a floor and smooth departures",
+    "dirichlet": "a gamma distribution, which gives the ranks an ordered Dirichlet prior",
+    "lognormal": "a lognormal distribution",
+}
+
+
+def methods(fit: Fit, prob: float, samples: int, converged: int) -> str:
+    """Describe the analysis of `samples` samples that were fitted as `fit` was."""
+    family, sizes = fit.family, fit._posterior.sizes
+    assert isinstance(family, BuiltIn)
+    priors = "; ".join(_prior(name, prior) for name, prior in family.priors.items())
+    on_richness = "1/(N (N + 150)²)" if family.name == "flexible" else "1/N"
+    cap = f" up to {fit.max_species:,}" if fit._problem.max_species else ""
+    dropped = f"Species seen fewer than {fit.min_count} times were treated as unseen. "
+    if samples == 1:
+        passed = "The fit met" if converged else "The fit did not meet"
+    else:
+        passed = f"Of {samples:,} fits, {converged:,} met"
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
+    return (
+        "Species richness, Shannon and Rényi entropies, Hill numbers and sample coverage were "
+        f"estimated with bayesdiv {__version__}, a Bayesian form of the finite-sample correction "
+        "of Pöschel, Ebeling, Frömmel and Ramírez (“Correction algorithm for finite sample "
+        "statistics”). Individuals were assumed to be drawn at random from the community, and "
+        f"species abundances to follow {_MODELS[family.name]} (the {family.name} model: {priors}). "
+        f"The number of species N had a prior proportional to {on_richness}{cap}, and was summed "
+        f"out over a grid. {dropped if fit.min_count > 1 else ''}"
+        f"The posterior was sampled with the No-U-Turn sampler, keeping {sizes['draw']:,} draws "
+        f"from each of {sizes['chain']} chains (seed {fit.seed}). {passed} the criteria of "
+        f"convergence: R-hat ≤ {MAX_R_HAT}, bulk and tail effective sample sizes ≥ {MIN_ESS}, and "
+        f"under {MAX_DIVERGENT:.1%} divergent transitions. Estimates are posterior medians with "
+        f"equal-tailed {100 * prob:g}% credible intervals. "
+        f"The software was Python {platform.python_version()}, {versions}."
+    )
+
+
+def _prior(name: str, prior: Prior | float) -> str:
+    if not isinstance(prior, Prior):
+        return f"{name} = {prior:g}"
+    return f"{name} ~ {prior.distribution}({', '.join(f'{v:g}' for _, v in prior.arguments)})"

@@ -1,0 +1,147 @@
+"""The numbers behind each picture."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayesdiv._counts import Integers
+from bayesdiv._errors import InputError, check_choice, check_share
+from bayesdiv._grouped import Floats, check_order, grouped_renyi, log_of_base
+from bayesdiv._quantities import Quantity
+from bayesdiv._questions import answers
+from bayesdiv._questions.curves import accumulation
+from bayesdiv._questions.diversity import diversity
+
+if TYPE_CHECKING:
+    from bayesdiv._fit import Fit
+
+_RANKS, _DRAWS, _BINS = 400, 1000, 40
+_PROFILE = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3)
+
+
+def rank_abundance_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
+    """Tabulate the probability of the species at each `rank`, out to the upper limit of richness.
+
+    `observed` is the sample's sorted frequency and `baseline` the first minimiser's probability;
+    both are NaN past their last species. `estimate`, `low` and `high` take a rank past N as 0, and
+    `exists` is the probability that the community has that rank. Beyond 400 ranks, the rows are
+    evenly spaced in log rank. Where richness has only a lower limit, they end there.
+    """
+    fit = answers.check_fit(fit)
+    trusted, summary = fit._problem.trusted, fit.summary(prob).loc["richness"]
+    seen, last = (
+        trusted.observed_species,
+        int(summary["low" if summary["lower_limit_only"] else "high"]),
+    )
+    ranks = np.arange(1, min(last, _RANKS) + 1)
+    if last > _RANKS:
+        spaced = np.geomspace(1, last, _RANKS).round().astype(np.int64)
+        ranks = np.union1d(spaced, [seen, min(seen + 1, last)])
+    communities = fit._communities.each(max(1, len(fit._communities) // _DRAWS))
+    draws = np.array([_at_ranks(one.probability, one.species, ranks) for one in communities])
+    richness = np.sort(fit._posterior["richness"].values, axis=None)
+    observed = _at_ranks(trusted.times_seen / trusted.sample_size, trusted.clusters, ranks, np.nan)
+    columns = {"observed": observed} | answers.interval(draws, prob, whole=True)
+    columns["exists"] = 1 - np.searchsorted(richness, ranks) / richness.size
+    columns["baseline"] = _at_ranks(fit.baseline.levels, fit.baseline.multiplicities, ranks, np.nan)
+    return pd.DataFrame(columns, pd.Index(ranks, name="rank"))
+
+
+def richness_data(fit: Fit) -> pd.DataFrame:
+    """Tabulate the posterior `probability` that N lies from `first` to `last`, both included.
+
+    The bins hold all but the highest half percent of the draws. They are of equal width, or of
+    equal ratio where they span more than a factor of 5.
+    """
+    draws = np.sort(answers.check_fit(fit)._posterior["richness"].values, axis=None)
+    least, most = int(draws[0]), int(np.quantile(draws, 0.995, method="inverted_cdf"))
+    if most > 5 * least:
+        edges = np.unique(np.geomspace(least, most + 1, _BINS + 1).round().astype(np.int64))
+    else:
+        width = -((least - most - 1) // _BINS)
+        edges = np.arange(least, most + width + 1, width)
+    probability = np.diff(np.searchsorted(draws, edges)) / draws.size
+    return pd.DataFrame({"first": edges[:-1], "last": edges[1:] - 1, "probability": probability})
+
+
+def profile_data(
+    fit: Fit | Mapping[str, Fit],
+    kind: str = "hill",
+    *,
+    q: float | Iterable[float] | None = None,
+    base: float | None = None,
+    prob: float = 0.95,
+) -> pd.DataFrame:
+    """Tabulate the "hill" numbers or "renyi" entropies along `q`, by default from 0 to 3.
+
+    The columns are those of `Fit.summary`. A mapping of fits adds the index level `sample`.
+    """
+    check_choice("kind", kind, ("hill", "renyi"))
+    check_share("prob", prob)
+    log_of_base(base)
+    orders = sorted(answers.several("q", _PROFILE if q is None else q, check_order))
+
+    def table(one: Fit) -> pd.DataFrame:
+        trusted, rows = one._problem.trusted, []
+        levels = trusted.times_seen / trusted.sample_size
+        for order, nats in zip(orders, one._renyi(orders).T, strict=True):
+            quantity = Quantity(kind, order)
+            observed = quantity.of_entropy(grouped_renyi(levels, trusted.clusters, order), base)
+            limits = answers.interval(quantity.of_entropy(nats, base), prob, whole=not order)
+            flag = one._lower_limit_only(quantity)
+            labels = {"unit": quantity.unit(base), "lower_limit_only": flag}
+            rows.append({"observed": observed} | limits | labels)
+        return pd.DataFrame(rows, pd.Index(orders, name="q"))
+
+    return answers.for_each(fit, table)
+
+
+def clusters_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
+    """Tabulate observed and predicted species by times seen, as `Fit.predicted_clusters` does."""
+    return answers.check_fit(fit).predicted_clusters(prob)
+
+
+def accumulation_data(
+    fit: Fit | Mapping[str, Fit],
+    quantity: str = "richness",
+    *,
+    sizes: int | Iterable[int] | None = None,
+    prob: float = 0.95,
+) -> pd.DataFrame:
+    """Tabulate one curve of `bayesdiv.accumulation`: richness, hill1, hill2 or coverage."""
+    orders = {"richness": 0, "hill1": 1, "hill2": 2, "coverage": 0}
+    order = orders[check_choice("quantity", quantity, orders)]
+    return pd.DataFrame(accumulation(fit, sizes, q=order, prob=prob).xs(quantity, level="quantity"))
+
+
+def forest_data(
+    fits: Mapping[str, Fit],
+    quantity: str = "richness",
+    *,
+    size: int | str | None = None,
+    coverage: float | str | None = None,
+    base: float | None = None,
+    prob: float = 0.95,
+    sort: bool = True,
+) -> pd.DataFrame:
+    """Tabulate one quantity of `bayesdiv.diversity` by `sample`, highest first if `sort`.
+
+    A sample with only a lower limit is sorted by that.
+    """
+    if not isinstance(fits, Mapping):
+        raise InputError(f"expected a mapping from name to fit, not {type(fits).__name__}")
+    table = diversity(fits, size=size, coverage=coverage, base=base, prob=prob)
+    check_choice("quantity", quantity, list(table.index.unique("quantity")))
+    table = pd.DataFrame(table.xs(quantity, level="quantity"))
+    place = table["estimate"].mask(table["lower_limit_only"], table["low"]).to_numpy()
+    return table.iloc[np.argsort(-place, kind="stable")] if sort else table
+
+
+def _at_ranks(levels: Floats, species: Integers, ranks: Integers, beyond: float = 0.0) -> Floats:
+    """Read grouped species' probabilities at the given ranks."""
+    order = np.argsort(-levels)
+    return np.append(levels[order], beyond)[np.searchsorted(np.cumsum(species[order]), ranks)]
