@@ -127,7 +127,7 @@ def test_several_sheets_of_counts_need_a_choice(read, abundances):
 
 def test_missing_extra_is_named(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "python_calamine", None)
-    with pytest.raises(bd.InputError, match=r"bayesdiv\[workbooks\]"):
+    with pytest.raises(bd.InputError, match="pip install python-calamine"):
         read(ods())
 
 

@@ -14,6 +14,7 @@ from bayesdiv._grouped import Floats
 from bayesdiv._model.priors import Prior, check_prior, declare
 
 _SIGNED = {"signed": True}
+_TAIL_START = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +150,13 @@ def default_log_prior(family: Family, richness: Floats) -> Floats:
     That family holds power laws, under which no sample can tell a thousand rare species from a
     million rarer ones. With 1/N alone its upper limit would be the end of the grid.
     """
-    tail = 2 * np.log(richness + 150) if isinstance(family, Flexible) else 0
+    tail = 2 * np.log(richness + _TAIL_START) if isinstance(family, Flexible) else 0
     return -np.log(richness) - tail
+
+
+def default_prior_formula(family: Family) -> str:
+    """`default_log_prior` as a methods section would give it."""
+    return f"1/(N (N + {_TAIL_START})²)" if isinstance(family, Flexible) else "1/N"
 
 
 def bump_basis(log_abundance: Floats, counts: Counts) -> Floats:

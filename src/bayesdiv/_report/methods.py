@@ -6,7 +6,7 @@ import platform
 from importlib import metadata
 from typing import TYPE_CHECKING
 
-from bayesdiv._model.families import BuiltIn
+from bayesdiv._model.families import BuiltIn, default_prior_formula
 from bayesdiv._model.priors import Prior
 from bayesdiv._posterior.convergence import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS
 from bayesdiv._version import __version__
@@ -27,7 +27,7 @@ def methods(fit: Fit, prob: float, samples: int, converged: int) -> str:
     family, sizes = fit.family, fit._posterior.sizes
     assert isinstance(family, BuiltIn)
     priors = "; ".join(_prior(name, prior) for name, prior in family.priors.items())
-    on_richness = "1/(N (N + 150)²)" if family.name == "flexible" else "1/N"
+    on_richness = default_prior_formula(family)
     cap = f" up to {fit.max_species:,}" if fit._problem.max_species else ""
     dropped = f"Species seen fewer than {fit.min_count} times were treated as unseen. "
     if samples == 1:

@@ -23,7 +23,7 @@ def connected(client: Any) -> Iterator[Any]:
         from distributed import Client
         from distributed.comm import resolve_address
     except ImportError as error:
-        raise InputError("a cluster needs Dask: pip install 'bayesdiv[dask]'") from error
+        raise InputError("a cluster needs Dask: pip install distributed") from error
     if isinstance(client, Client):
         if client.status != "running":
             raise InputError(f"the Dask client is {client.status}")

@@ -71,7 +71,7 @@ def _other_sheets(data: bytes) -> dict[str, Rows]:
         from python_calamine import CalamineWorkbook
     except ImportError:
         raise InputError(
-            "xls, xlsb and ods workbooks need an extra: pip install 'bayesdiv[workbooks]', "
+            "xls, xlsb and ods workbooks need a further package: pip install python-calamine, "
             "or save the sheet as xlsx or CSV"
         ) from None
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
