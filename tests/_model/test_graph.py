@@ -71,10 +71,10 @@ def test_compiled_density_is_the_pymc_graph(counts, family, min_count):
     leading = 1 + len(kernel.priors)
 
     def unconstrained(position):
-        values = kernel.describe(position[None])[0][0]
+        values, bumps = np.split(kernel.describe(position[None])[0][0], [10])
         offset = values[coordinates.LOCATION] - problem.start.location
         shape = np.log(values[coordinates.SPREAD]), *values[coordinates.SKEW :]
-        return np.array([offset, *shape][:leading])
+        return np.append([offset, *shape][:leading], bumps)
 
     differences = []
     for noise in np.random.default_rng(1).normal(0, 0.4, (4, kernel.size)):
@@ -85,10 +85,8 @@ def test_compiled_density_is_the_pymc_graph(counts, family, min_count):
             for sign in (1, -1)
         )
         assert gradient == pytest.approx((ahead - behind) / 2e-5, rel=1e-4, abs=1e-3)
-        slopes = [
-            unconstrained(position + s) - unconstrained(position - s) for s in steps[:leading]
-        ]
-        numbers = [*unconstrained(position), position[leading:]]
+        slopes = [unconstrained(position + s) - unconstrained(position - s) for s in steps]
+        numbers = [*unconstrained(position)[:leading], unconstrained(position)[leading:]]
         point = dict(zip([v.name for v in model.value_vars], numbers, strict=False))
         jacobian = np.linalg.slogdet(np.array(slopes) / 2e-5)[1]
         differences.append(value - graph_density(point) - jacobian)

@@ -23,6 +23,7 @@ from bayesdiv._native.coordinates import (
     translate,
 )
 from bayesdiv._native.layout import Kind, Part, part
+from bayesdiv._native.shear import pull_back, sheared
 
 Array = np.ndarray
 
@@ -60,18 +61,26 @@ def record(size: int, wanted: int, position_at: Any, result_at: Any, data_at: An
 
 
 def describe(positions: Array, data: Array, parameters: Array, log_density: Array) -> None:
-    """Fill in each position's parameters, and its log density at the nodes."""
-    work, slopes = np.empty((LOG_PRIOR, log_density.shape[1])), np.empty((0, 10))
+    """Fill in each position's parameters and then its bumps, and its log density at the nodes."""
+    work, slopes = np.empty((LOG_PRIOR + 1, log_density.shape[1])), np.empty((0, 10))
     for draw in range(positions.shape[0]):
         values = translate(positions[draw], data, slopes)
+        bumps, _ = _shape(values, positions[draw, leading(data) :], data, log_density[draw], work)
         for place in range(values.size):
             parameters[draw, place] = values[place]
-        _shape(values, positions[draw, leading(data) :], data, log_density[draw], work)
+        for index in range(bumps.size):
+            parameters[draw, values.size + index] = bumps[index]
 
 
 @helper
-def _shape(values: Array, bumps: Array, data: Array, result: Array, slopes: Array) -> None:
-    """The log density at the nodes, and its derivatives by the first five parameters."""
+def _shape(
+    values: Array, rest: Array, data: Array, result: Array, slopes: Array
+) -> tuple[Array, Array]:
+    """Fill in the log density at the nodes, and return what `sheared` does.
+
+    The rows of `slopes` get its derivatives by the first five parameters at fixed bumps, and then
+    the density without bumps.
+    """
     nodes, basis = part(data, Part.NODES), part(data, Part.BUMPS)
     mode, per_width, bend = values[MODE], 1 / values[WIDTH], values[BEND]
     wall, per_softness = values[WALL], 1 / values[SOFTNESS]
@@ -96,19 +105,19 @@ def _shape(values: Array, bumps: Array, data: Array, result: Array, slopes: Arra
         result[node] -= height
         by_wall[node] = -height * per_softness
         by_softness[node] = height * depth * per_softness
+    bumps, masses = sheared(rest, result, data, slopes[LOG_PRIOR])
     for index in range(bumps.size):
         add_multiple(bumps[index], basis[index * nodes.size : (index + 1) * nodes.size], result)
+    return bumps, masses
 
 
 @helper
-def _by_quadrature(
-    values: Array, bumps: Array, data: Array, pulls: Array, by_bumps: Array
-) -> float:
+def _by_quadrature(values: Array, rest: Array, data: Array, pulls: Array, by_bumps: Array) -> float:
     """The log likelihood and the bumps' prior; derivatives go to `pulls` and `by_bumps`."""
     size = part(data, Part.NODES).size
-    work = np.empty((LOG_PRIOR + 2, size))
-    density, pull = work[LOG_PRIOR], work[LOG_PRIOR + 1]
-    _shape(values, bumps, data, density, work)
+    work = np.empty((LOG_PRIOR + 3, size))
+    density, pull = work[LOG_PRIOR + 1], work[LOG_PRIOR + 2]
+    bumps, masses = _shape(values, rest, data, density, work)
     top = largest(density)
     for node in range(size):
         density[node] = exp(density[node] - top)
@@ -130,10 +139,11 @@ def _by_quadrature(
     for node in range(size):
         # Where the density is held at its lower limit, the parameters do not move it.
         pull[node] = pull[node] * density[node] if density[node] > 1e-217 else 0.0
-    for place in range(LOG_PRIOR):
-        pulls[place] = dot(pull, work[place])
     for index in range(bumps.size):
         by_bumps[index] = dot(pull, part(data, Part.BUMPS)[index * size :]) - bumps[index]
+    pull_back(by_bumps, work[LOG_PRIOR], masses, data, pull)
+    for place in range(LOG_PRIOR):
+        pulls[place] = dot(pull, work[place])
     return total - dot(bumps, bumps) / 2
 
 

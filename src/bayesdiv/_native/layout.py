@@ -25,6 +25,9 @@ class Part(enum.IntEnum):
     ROW_POINTERS = 12
     ROW_VALUES = 13
     BUMPS = 14
+    BINS = 15  # this and the next two are `shear.Shear`
+    BIN_TARGETS = 16
+    SHEAR = 17
 
 
 class Kind(enum.IntEnum):

@@ -18,6 +18,7 @@ from bayesdiv._native.cache import compiled
 from bayesdiv._native.layout import Kind, Law, Part, pack
 from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
 from bayesdiv._posterior.sampler import Target
+from bayesdiv._posterior.shear_plan import plan_shear
 
 _KINDS = {Dirichlet: Kind.DIRICHLET, Lognormal: Kind.LOGNORMAL, Flexible: Kind.FLEXIBLE}
 _PLACES = {
@@ -57,13 +58,16 @@ class Kernel:
             parts |= _quadrature_parts(problem)
         if self.kind == Kind.FLEXIBLE:
             parts[Part.BUMPS] = family.roughness * bump_basis(parts[Part.NODES], counts)
+            parts |= plan_shear(problem, parts[Part.BUMPS])
         self.nodes = len(parts.get(Part.NODES, ()))
-        self.size = 1 + len(self.priors) + len(parts.get(Part.BUMPS, ()))
+        self.bumps = len(parts.get(Part.BUMPS, ()))
+        self.size = 1 + len(self.priors) + self.bumps
         self.data = pack(parts)
 
     def describe(self, positions: Floats) -> tuple[Floats, Floats]:
-        """Each position's parameters, and its log density at the nodes."""
-        values, table = np.empty((len(positions), 10)), np.empty((len(positions), self.nodes))
+        """Each position's parameters and then its bumps, and its log density at the nodes."""
+        values = np.empty((len(positions), 10 + self.bumps))
+        table = np.empty((len(positions), self.nodes))
         function = compiled(density.describe, density.DESCRIBE)
         function(np.array(positions, order="C"), self.data, values, table)
         return values, table
@@ -99,7 +103,7 @@ class Kernel:
             shape = values[:, coordinates.WIDTH].copy()
             return parameters, GammaAbundance(shape, shape / np.exp(values[:, coordinates.MODE]))
         if self.kind == Kind.FLEXIBLE:
-            bumps = positions[..., 1 + len(self.priors) :].copy()
+            bumps = values[:, -self.bumps :].reshape(*positions.shape[:2], -1).copy()
             parameters["bumps"] = ("chain", "draw", "bump"), bumps
             parameters.coords["bump"] = np.arange(bumps.shape[-1])
         return parameters, TabulatedAbundance.of(self.problem.quadrature, table)
