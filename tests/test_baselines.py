@@ -51,7 +51,6 @@ def test_values_follow_q_and_base():
         ({1: 10**6}, {"ace", "chao-jost"}),
         ({1: 2, 3: 1, 10**15: 2}, set()),
     ],
-    ids=str,
 )
 def test_edge_samples_give_numbers_or_nan(table, undefined):
     counts = bd.Counts.from_frequencies(list(table), list(table.values()))

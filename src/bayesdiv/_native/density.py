@@ -23,6 +23,7 @@ from bayesdiv._native.coordinates import (
     translate,
 )
 from bayesdiv._native.layout import Kind, Part, part
+from bayesdiv._native.richness import sum_out_richness
 from bayesdiv._native.shear import pull_back, sheared
 
 Array = np.ndarray
@@ -124,7 +125,7 @@ def _by_quadrature(values: Array, rest: Array, data: Array, pulls: Array, by_bum
     to_seen, to_missed = part(data, Part.SEEN), part(data, Part.MISSED)
     seen, missed = dot(to_seen, density), dot(to_missed, density)
     species, whole = part(data, Part.SAMPLE)[0], seen + missed
-    total, unseen = _sum_out_richness(-math.log1p(seen / missed), data)
+    total, unseen = sum_out_richness(-math.log1p(seen / missed), data)
     total -= species * math.log(whole)
     by_missed, by_seen = (unseen * seen / missed - species) / whole, -(unseen + species) / whole
     for node in range(size):
@@ -167,7 +168,7 @@ def _closed_form(values: Array, data: Array, pulls: Array) -> float:
         harmonic += 1 / (shape + count - 1)
         terms, hidden = terms + term, hidden + term * count
         hidden_harmonic += term * harmonic
-    total, unseen = _sum_out_richness(math.log(terms) - shape * up, data)
+    total, unseen = sum_out_richness(math.log(terms) - shape * up, data)
     total -= sample[1] * down + sample[0] * shape * up
     by_shape = unseen * hidden_harmonic / terms - sample[0] * digamma(shape)
     log_gamma = math.lgamma(shape)
@@ -182,17 +183,3 @@ def _closed_form(values: Array, data: Array, pulls: Array) -> float:
     pulls[MODE] = individuals * shape / (mean + shape) - richness * shape * odds
     pulls[WIDTH] = by_shape - richness * up - pulls[MODE] / shape
     return total
-
-
-@helper
-def _sum_out_richness(log_missed: float, data: Array) -> tuple[float, float]:
-    """The log of the sum over the grid, and the mean number of unseen species under it."""
-    unseen, weights = part(data, Part.UNSEEN), part(data, Part.GRID_WEIGHTS)
-    terms = np.empty(unseen.size)
-    for cell in range(unseen.size):
-        terms[cell] = weights[cell] + unseen[cell] * log_missed
-    top, total, moment = largest(terms), 0.0, 0.0
-    for cell in range(unseen.size):
-        term = exp(terms[cell] - top)
-        total, moment = total + term, moment + term * unseen[cell]
-    return top + math.log(total), moment / total

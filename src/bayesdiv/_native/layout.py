@@ -18,16 +18,17 @@ class Part(enum.IntEnum):
     CLUSTERS = 5
     UNSEEN = 6
     GRID_WEIGHTS = 7
-    NODES = 8
-    SEEN = 9
-    MISSED = 10
-    ROW_FIRST = 11
-    ROW_POINTERS = 12
-    ROW_VALUES = 13
-    BUMPS = 14
-    BINS = 15  # this and the next two are `shear.Shear`
-    BIN_TARGETS = 16
-    SHEAR = 17
+    GRID_MAJORANT = 8
+    NODES = 9
+    SEEN = 10
+    MISSED = 11
+    ROW_FIRST = 12
+    ROW_POINTERS = 13
+    ROW_VALUES = 14
+    BUMPS = 15
+    BINS = 16  # this and the next two serve `shear`
+    BIN_TARGETS = 17
+    SHEAR = 18
 
 
 class Kind(enum.IntEnum):

@@ -16,6 +16,7 @@ from bayesdiv._model.quadrature import even_abundance
 from bayesdiv._native import coordinates, density
 from bayesdiv._native.cache import compiled
 from bayesdiv._native.layout import Kind, Law, Part, pack
+from bayesdiv._native.richness import concave_majorant
 from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
 from bayesdiv._posterior.sampler import Target
 from bayesdiv._posterior.shear_plan import plan_shear
@@ -42,7 +43,7 @@ class Kernel:
         family: Any = problem.family
         self.problem, self.kind = problem, _KINDS[type(family)]
         self.priors = {name: prior for name, prior in family.priors.items() if name in _PLACES}
-        counts, grid = problem.trusted, problem.grid
+        counts = problem.trusted
         sample = counts.observed_species, counts.sample_size, problem.min_count, problem.resolution
         parts: dict[Part, Any] = {
             Part.KIND: self.kind,
@@ -51,8 +52,7 @@ class Kernel:
             Part.SAMPLE: sample,
             Part.TIMES: counts.times_seen,
             Part.CLUSTERS: counts.clusters,
-            Part.UNSEEN: grid.unseen,
-            Part.GRID_WEIGHTS: np.maximum(grid.log_multiplicity + problem.log_prior, -1e300),
+            **_grid_parts(problem),
         }
         if self.kind != Kind.DIRICHLET:
             parts |= _quadrature_parts(problem)
@@ -140,6 +140,14 @@ def _encode(prior: Prior | float) -> tuple[float, float, float]:
         return Law.FIXED, prior, 0.0
     first, second = (0.0, *dict(prior.arguments).values())[-2:]
     return Law[prior.distribution.upper()], first, second
+
+
+def _grid_parts(problem: Problem) -> dict[Part, Any]:
+    weights = problem.grid.log_multiplicity + problem.log_prior
+    possible = np.isfinite(weights)
+    unseen, weights = problem.grid.unseen[possible], np.maximum(weights[possible], -1e200)
+    majorant = concave_majorant(unseen, weights)
+    return {Part.UNSEEN: unseen, Part.GRID_WEIGHTS: weights, Part.GRID_MAJORANT: majorant}
 
 
 def _quadrature_parts(problem: Problem) -> dict[Part, Any]:
