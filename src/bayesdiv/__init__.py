@@ -15,7 +15,7 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._counts import Counts
     from bayesdiv._errors import InputError
     from bayesdiv._examples import example
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit import Fit, load
     from bayesdiv._fitting import fit
     from bayesdiv._minimise import Baseline, minimise
     from bayesdiv._model.families import Dirichlet, Family, Flexible, Lognormal, Nodes
@@ -28,7 +28,6 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._questions.planning import effort, new_species
     from bayesdiv._questions.sensitivity import prior_sensitivity
     from bayesdiv._questions.traits import trait_mean
-    from bayesdiv._storage import load
     from bayesdiv._survey.fitting import fit_many
     from bayesdiv._survey.survey import Survey
     from bayesdiv._tables.reader import read_table
@@ -39,7 +38,7 @@ _HOMES = {
     "Fit": "_fit",
     "fit_many": "_survey.fitting",
     "Survey": "_survey.survey",
-    "load": "_storage",
+    "load": "_fit",
     "build_model": "_model.graph",
     "Prior": "_model.priors",
     "Dirichlet": "_model.families",

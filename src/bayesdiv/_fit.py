@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -25,18 +24,9 @@ from bayesdiv._posterior.abundance import Abundance
 from bayesdiv._posterior.communities import Communities
 from bayesdiv._posterior.streams import sample_seed
 from bayesdiv._quantities import Quantity, quantities, readable
+from bayesdiv._record import Record
+from bayesdiv._storage import read, write
 from bayesdiv._text import counted
-
-
-@dataclass(frozen=True, eq=False)
-class Record:
-    """How a fit went. Entropies of an order below `open_orders` have only a lower limit."""
-
-    seed: int
-    tune: int
-    warnings: list[str]
-    open_orders: float
-    diagnostics: pd.DataFrame
 
 
 class Fit:
@@ -170,9 +160,7 @@ class Fit:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit as netCDF, atomically. `load` reads it, and so does ArviZ."""
-        from bayesdiv._storage import save
-
-        save(path, self._problem, self.idata, self._communities.abundance, self._record)
+        write(path, self._problem, self.idata, self._communities.abundance, self._record)
 
     def _draws(self, q: Any = (), base: float | None = None) -> dict[Quantity, Floats]:
         """Flat draws of every quantity in the summary."""
@@ -215,3 +203,8 @@ class Fit:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "model"}
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit that `Fit.save` wrote, in this or any earlier release."""
+    return read(path, Fit)

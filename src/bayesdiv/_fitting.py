@@ -90,11 +90,12 @@ def fit(
 
 def solve(problem: Problem, settings: Settings, orders: Sequence[float], graph: Any = None) -> Fit:
     """Sample a checked problem, through `graph` if that is given."""
-    from bayesdiv._fit import Fit, Record
+    from bayesdiv._fit import Fit
     from bayesdiv._posterior.conditions import assess
     from bayesdiv._posterior.native_target import has_kernel, native_target
     from bayesdiv._posterior.predictive import predict_clusters
     from bayesdiv._posterior.sampler import sample
+    from bayesdiv._record import Record
 
     kept = problem
     if problem.richness_prior is not None:

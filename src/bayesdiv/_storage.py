@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,6 @@ import xarray as xr
 from bayesdiv._counts import Counts
 from bayesdiv._errors import InputError
 from bayesdiv._files import replacing
-from bayesdiv._fit import Fit, Record
 from bayesdiv._libraries import groups_of
 from bayesdiv._model.families import FAMILIES, BuiltIn, Family, Unavailable
 from bayesdiv._model.priors import Prior
@@ -26,13 +26,15 @@ from bayesdiv._model.problem import Problem
 from bayesdiv._model.quadrature import Quadrature
 from bayesdiv._model.richness import TabulatedPrior
 from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
+from bayesdiv._record import Record
 from bayesdiv._version import __version__
 
 FORMAT = 1
 _OWN = "bayesdiv"
+T = TypeVar("T")
 
 
-def save(
+def write(
     path: str | os.PathLike[str], problem: Problem, idata: Any, abundance: Abundance, record: Record
 ) -> None:
     """Write a fit's parts."""
@@ -69,8 +71,8 @@ def save(
         tree.to_netcdf(partial, engine="h5netcdf")
 
 
-def load(path: str | os.PathLike[str]) -> Fit:
-    """Open a fit that `Fit.save` wrote, in this or any earlier release."""
+def read(path: str | os.PathLike[str], build: Callable[..., T]) -> T:
+    """Read a fit's parts and `build` it from them, which may also reveal damage."""
     Path(path).open("rb").close()
     try:
         with xr.open_datatree(path, engine="h5netcdf", phony_dims="sort") as file:
@@ -80,14 +82,16 @@ def load(path: str | os.PathLike[str]) -> Fit:
                     f"{path} has saved-fit format {version}, and this release reads up to "
                     f"{FORMAT}: upgrade bayesdiv"
                 )
-            return _assemble(groups_of(file.load()))
+            return build(*_parts(groups_of(file.load())))
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"{path} is not a saved bayesdiv fit, or is damaged ({error})") from error
 
 
-def _assemble(groups: dict[str, xr.Dataset]) -> Fit:
+def _parts(
+    groups: dict[str, xr.Dataset],
+) -> tuple[Problem, dict[str, xr.Dataset], Abundance, Record]:
     own = groups.pop(_OWN)
     facts = json.loads(own.attrs["facts"])
     arrays = {str(name): np.asarray(variable) for name, variable in own.data_vars.items()}
@@ -112,7 +116,7 @@ def _assemble(groups: dict[str, xr.Dataset]) -> Fit:
     record = Record(
         facts["seed"], facts["tune"], facts["warnings"], facts["open_orders"], diagnostics
     )
-    return Fit(problem, groups, abundance, record)
+    return problem, groups, abundance, record
 
 
 def _priors_of(family: Family) -> dict[str, Any] | None:

@@ -116,6 +116,7 @@ def test_every_family_is_offered():
 
 
 REFUSED = {
+    "--max 50": "unrecognized arguments: --max",
     "--prob 95": "between 0 and 1",
     "--prob x": "must be a finite number",
     "--q 1,-1": "q must be 0 or more",

@@ -5,7 +5,9 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
+from typing import Any
 
 from bayesdiv._cli.output import say
 from bayesdiv._errors import InputError
@@ -45,12 +47,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    parser = argparse.ArgumentParser(
+    # An abbreviated option would stop working once a later release adds a similar one.
+    strict: Any = partial(argparse.ArgumentParser, allow_abbrev=False)
+    parser = strict(
         prog="bayesdiv",
         description="Species richness and entropies from counts, with credible intervals.",
     )
     parser.add_argument("--version", action="version", version=f"bayesdiv {__version__}")
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    subparsers = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, parser_class=strict
+    )
     for name in COMMANDS:
         command = import_module(f"bayesdiv._cli.{name}")
         command.add_parser(subparsers).set_defaults(run=command.run)

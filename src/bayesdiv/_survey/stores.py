@@ -109,7 +109,7 @@ class Folder:
                 partial.write_bytes(data)
 
     def get(self, name: str) -> Fit:
-        from bayesdiv._storage import load
+        from bayesdiv._fit import load
 
         return load(self._file(name, "nc"))
 

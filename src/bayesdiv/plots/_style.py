@@ -14,7 +14,7 @@ from bayesdiv._text import printable
 
 # Okabe and Ito's colours, which people with any kind of colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-BLUE, RED, GREEN = COLOURS[:3]
+BLUE, RED = COLOURS[:2]
 BLACK, GREY = "#000000", "#666666"
 BAND: dict[str, Any] = {"alpha": 0.22, "linewidth": 0}
 SIZE = (6.0, 4.0)
