@@ -25,9 +25,11 @@ def set_up(extras: str) -> None:
         return
     print(f"Setting up {ENVIRONMENT.name}; this takes a few minutes, once.", file=sys.stderr)
     target = f"{ROOT}[{extras}]" if extras else str(ROOT)
+    # Compiling every module of every library would double the wait.
+    options = "--disable-pip-version-check", "--no-compile"
     for command in (
         [sys.executable, "-m", "venv", str(ENVIRONMENT)],
-        [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--editable", target],
+        [PYTHON, "-m", "pip", "install", *options, "--editable", target],
     ):
         done = subprocess.run(
             command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT

@@ -1,11 +1,11 @@
 """How often the 95% intervals hold the truth, beside Chao1 and the Chao-Jost entropies.
 
-    python benchmarks/accuracy.py [--replicates 4] [--model flexible]
+    python benchmarks/accuracy.py [--replicates 4] [--model flexible] [--hard]
 
 Twelve simulated communities, and the pooled Barro Colorado trees taken as a population, are
 sampled with replacement at depths that find set shares of their species. The interval score is
 the width plus 40 times the distance by which the truth is missed; lower is better. Richness is
-scored as log N.
+scored as log N. `--hard` takes communities that were made to defeat the model instead.
 """
 
 import argparse
@@ -22,10 +22,10 @@ SHALLOW, DEPTHS = 0.05, (0.25, 0.5, 0.75, 0.95)
 PEERS = {"richness": "chao1", "shannon": "chao-jost", "renyi2": "chao-jost"}
 
 
-def communities() -> dict[str, np.ndarray]:
+def usual_communities() -> dict[str, np.ndarray]:
     rng = np.random.default_rng(1)
     census = rng.poisson(rng.lognormal(2, 2.2, 500))
-    weights = {
+    return {
         "even, 600": theory.even(600),
         "three steps, 300": theory.three_steps(300),
         "exponential, 250": theory.exponential(250, 0.02),
@@ -40,12 +40,20 @@ def communities() -> dict[str, np.ndarray]:
         f"census of a lognormal, {np.count_nonzero(census)}": census[census > 0],
         "Barro Colorado trees, 225": bd.example("bci")["bci"].abundances,
     }
-    return {name: values / values.sum() for name, values in weights.items()}
 
 
-def cases(replicates: int) -> Iterator[tuple[dict[str, object], bd.Counts]]:
+def hard_communities() -> dict[str, np.ndarray]:
+    rng, common = np.random.default_rng(1), theory.lognormal(200, 1)
+    return {
+        "60% equally rare, 1500": np.minimum(rng.zipf(2, 1500), 10_000),
+        "half of them 1000 times rarer, 400": np.append(common, common / 1000),
+    }
+
+
+def cases(replicates: int, hard: bool) -> Iterator[tuple[dict[str, object], bd.Counts]]:
     rng = np.random.default_rng(2)
-    for name, truth in communities().items():
+    for name, weights in (hard_communities() if hard else usual_communities()).items():
+        truth = weights / weights.sum()
         facts = {
             "richness": truth.size,
             "shannon": special.entr(truth).sum(),
@@ -60,8 +68,8 @@ def cases(replicates: int) -> Iterator[tuple[dict[str, object], bd.Counts]]:
                 yield facts | {"community": name, "depth": depth}, counts
 
 
-def measure(replicates: int, model: str) -> pd.DataFrame:
-    listed = {str(number): case for number, case in enumerate(cases(replicates))}
+def measure(replicates: int, model: str, hard: bool) -> pd.DataFrame:
+    listed = {str(number): case for number, case in enumerate(cases(replicates, hard))}
     samples = {name: counts for name, (_, counts) in listed.items()}
     fits = bd.fit_many(samples, model, seed=1, progress=False)
     ours = fits.summary().set_index(["sample", "quantity"])
@@ -86,8 +94,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=4)
     parser.add_argument("--model", default="flexible")
+    parser.add_argument("--hard", action="store_true")
     options = parser.parse_args()
-    marks = measure(options.replicates, options.model)
+    marks = measure(options.replicates, options.model, options.hard)
     usual = marks[marks["depth"] != SHALLOW]
     overall = usual.groupby(["quantity", "method"], sort=False).agg(
         cases=("score", "size"),
@@ -103,6 +112,9 @@ def main() -> None:
         f"Depths {DEPTHS}": overall,
         "Coverage by depth": marks.pivot_table("coverage", "depth", ["quantity", "method"]),
         "Warnings and convergence by depth": flags,
+        "Coverage of richness by community and depth": ours.pivot_table(
+            "coverage", "community", "depth", sort=False
+        ),
         "Coverage of richness by community, at those depths": usual.query(
             "quantity == 'richness'"
         ).pivot_table("coverage", "community", "method", sort=False),
