@@ -25,7 +25,7 @@ def set_up(extras: str) -> None:
         return
     print(f"Setting up {ENVIRONMENT.name}; this takes a few minutes, once.", file=sys.stderr)
     target = f"{ROOT}[{extras}]" if extras else str(ROOT)
-    # Compiling every module of every library would double the wait.
+    # Few of the libraries' modules are ever imported, so compiling them all only adds to the wait.
     options = "--disable-pip-version-check", "--no-compile"
     for command in (
         [sys.executable, "-m", "venv", str(ENVIRONMENT)],
