@@ -27,6 +27,19 @@ def kernel_density(kernel, position):
     return value[0], gradient
 
 
+def checked_density(kernel, position):
+    """The density, once its gradient has matched finite differences."""
+    value, gradient = kernel_density(kernel, position)
+    ahead, behind = (
+        np.array(
+            [kernel_density(kernel, position + step)[0] for step in size * np.eye(kernel.size)]
+        )
+        for size in (1e-5, -1e-5)
+    )
+    assert gradient == pytest.approx((ahead - behind) / 2e-5, rel=1e-4, abs=1e-3)
+    return value
+
+
 def partitions(total, largest):
     if not total:
         yield []
@@ -79,18 +92,23 @@ def test_compiled_density_is_the_pymc_graph(counts, family, min_count):
     differences = []
     for noise in np.random.default_rng(1).normal(0, 0.4, (4, kernel.size)):
         position, steps = kernel.start() + noise, 1e-5 * np.eye(kernel.size)
-        value, gradient = kernel_density(kernel, position)
-        ahead, behind = (
-            np.array([kernel_density(kernel, position + step)[0] for step in sign * steps])
-            for sign in (1, -1)
-        )
-        assert gradient == pytest.approx((ahead - behind) / 2e-5, rel=1e-4, abs=1e-3)
+        value = checked_density(kernel, position)
         slopes = [unconstrained(position + s) - unconstrained(position - s) for s in steps]
         numbers = [*unconstrained(position)[:leading], unconstrained(position)[leading:]]
         point = dict(zip([v.name for v in model.value_vars], numbers, strict=False))
         jacobian = np.linalg.slogdet(np.array(slopes) / 2e-5)[1]
         differences.append(value - graph_density(point) - jacobian)
     assert np.ptp(differences) < 1e-5
+
+
+@pytest.mark.parametrize("floor", [-2.5, -2.2])
+def test_a_floor_above_observed_species_leaves_the_bumps_moderate(floor):
+    deep = bd.theory.sample(bd.theory.lognormal(2000, 1.5), 10**8, seed=1)
+    kernel = Kernel(Problem.checked(deep, "flexible", None, None, 1))
+    position = kernel.start()
+    position[3] = floor
+    checked_density(kernel, position)
+    assert np.abs(kernel.describe(position[None])[0][0, 10:]).max() < 20
 
 
 def test_quadrature_of_a_gamma_family_matches_the_closed_form():

@@ -46,3 +46,11 @@ def test_halving_both_grids_changes_nothing_beyond_monte_carlo_error(name):
             below = (both <= limit).astype(float)
             error = np.hypot(*(np.ravel(az.mcse(x))[0] if x.std() else 0 for x in below))
             assert abs(below[0].mean() - below[1].mean()) <= 4 * error
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_chain_finds_the_posterior_of_a_very_deep_sample(seed):
+    deep = bd.theory.sample(bd.theory.lognormal(2000, 1.5), 10**8, seed=1)
+    log_density = bd.fit(deep, seed=seed, draws=50, progress=False).idata.sample_stats["lp"]
+    # In 16 dimensions, the log density has a standard deviation of about 3.
+    assert np.ptp(log_density.mean("draw").values) < 10

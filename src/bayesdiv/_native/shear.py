@@ -16,6 +16,10 @@ from bayesdiv._native.layout import Part, part
 
 Array = np.ndarray
 
+# A bin's log shortfall levels off at this depth, so sharply. Far from the data, as where the floor
+# lies above a bin, an unbounded shear would make a landscape in which a chain gets stuck.
+_DEEPEST, _SHARPNESS = 3.0, 4
+
 
 @helper
 def sheared(rest: Array, log_plain: Array, data: Array, plain: Array) -> tuple[Array, Array]:
@@ -31,8 +35,10 @@ def sheared(rest: Array, log_plain: Array, data: Array, plain: Array) -> tuple[A
             plain[node] = exp(log_plain[node] - top)
     for index in range(targets.size):
         masses[index] = dot(plain, bins[index * plain.size :])
-        row = shear[index * rest.size : (index + 1) * rest.size]
-        add_multiple(targets[index] - math.log(masses[index]), row, bumps)
+    whole = _sum(masses)
+    for index in range(targets.size):
+        excess = math.log1p(_odds(masses[index] / whole, targets[index])) / _SHARPNESS - _DEEPEST
+        add_multiple(-excess, shear[index * rest.size : (index + 1) * rest.size], bumps)
     return bumps, masses
 
 
@@ -42,9 +48,28 @@ def pull_back(by_bumps: Array, plain: Array, masses: Array, data: Array, pull: A
     if not masses.size:
         return
     bins, shear = part(data, Part.BINS), part(data, Part.SHEAR)
-    total = np.zeros(plain.size)
+    targets, whole = part(data, Part.BIN_TARGETS), _sum(masses)
+    total, by_log_share = np.zeros(plain.size), np.empty(masses.size)
     for index in range(masses.size):
-        factor = dot(by_bumps, shear[index * by_bumps.size :]) / masses[index]
+        odds = _odds(masses[index] / whole, targets[index])
+        by_log_share[index] = dot(by_bumps, shear[index * by_bumps.size :]) * odds / (1 + odds)
+    by_whole = -_sum(by_log_share) / whole
+    for index in range(masses.size):
+        factor = by_log_share[index] / masses[index] + by_whole
         add_multiple(factor, bins[index * plain.size : (index + 1) * plain.size], total)
     for node in range(plain.size):
         pull[node] -= total[node] * plain[node] if plain[node] > 1e-217 else 0.0
+
+
+@helper
+def _odds(share: float, target: float) -> float:
+    """How far a bin's share lies above the depth at which its shortfall levels off."""
+    return (share / target * math.exp(_DEEPEST)) ** _SHARPNESS
+
+
+@helper
+def _sum(values: Array) -> float:
+    total = 0.0
+    for value in values:
+        total += value
+    return total

@@ -83,7 +83,10 @@ class Kernel:
         else:
             position[:, 1] = spread + np.log(-np.expm1(-2 * spread)) / 2
         if self.kind == Kind.FLEXIBLE:
-            position[:, 3] = -1
+            # The floor starts under the rarest species seen.
+            position[:, 3] = min(
+                -1, (np.log(self.problem.trusted.times_seen[0]) - location) / spread
+            )
         position[1, 0] = 1
         at_zero, at_one = self.describe(position)[0][:, coordinates.LOCATION]
         position[0, 0] = (location - at_zero) / (at_one - at_zero)

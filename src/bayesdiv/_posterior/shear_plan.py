@@ -29,7 +29,7 @@ def plan_shear(problem: Problem, basis: Floats) -> dict[Part, Floats]:
     slopes = (bins * density) @ basis.T / (bins @ density)[:, None]
     weights = np.diag(species) - np.outer(species, species) / species.sum()
     step = np.linalg.solve(slopes.T @ weights @ slopes + np.eye(len(basis)), slopes.T @ weights)
-    return {Part.BINS: bins, Part.BIN_TARGETS: np.log(species), Part.SHEAR: step.T}
+    return {Part.BINS: bins, Part.BIN_TARGETS: species / species.sum(), Part.SHEAR: step.T}
 
 
 def _bins(problem: Problem, most: int) -> tuple[Floats, Floats]:
