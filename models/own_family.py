@@ -18,7 +18,7 @@ class InverseGaussian:
 
 
 def main() -> bd.Fit:
-    return bd.fit(bd.example("spiders")["girdled"], InverseGaussian(), seed=1)
+    return bd.fit(bd.example("spiders")["girdled"], InverseGaussian(), seed=1, progress=False)
 
 
 if __name__ == "__main__":

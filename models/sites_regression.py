@@ -4,6 +4,7 @@ Each site's N is summed out under a prior whose median depends on the covariate,
 is that of the true richness, however unequally the sites were sampled.
 """
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -69,6 +70,8 @@ def main(sites: int = 6, draws: int = 1000) -> Any:
 
 
 if __name__ == "__main__":
+    # nutpie compiles with Numba, so PyTensor's advice on its own C backend does not apply.
+    warnings.filterwarnings("ignore", module="pytensor")
     low, median, high = np.quantile(main()["slope"], [0.025, 0.5, 0.975])
     print(f"slope of log richness: {median:.2f} (95% interval {low:.2f} to {high:.2f})")
     print(f"simulated with: {SLOPE}")
