@@ -12,6 +12,9 @@ from bayesdiv._native.cache import OPTIONS, helper
 
 Array = np.ndarray
 
+# Just above the least value of `exp`. A result below it no longer moves with its argument.
+EXP_FLOOR = 1e-217
+
 
 @intrinsic
 def _from_bits(context: Any, bits: Any) -> Any:

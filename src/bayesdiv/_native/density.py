@@ -10,7 +10,15 @@ import numba
 import numpy as np
 from numba import types
 
-from bayesdiv._native.arithmetic import add_multiple, digamma, dot, exp, largest, log_gamma_ratio
+from bayesdiv._native.arithmetic import (
+    EXP_FLOOR,
+    add_multiple,
+    digamma,
+    dot,
+    exp,
+    largest,
+    log_gamma_ratio,
+)
 from bayesdiv._native.cache import helper
 from bayesdiv._native.coordinates import (
     BEND,
@@ -139,7 +147,7 @@ def _by_quadrature(values: Array, rest: Array, data: Array, pulls: Array, by_bum
         add_multiple(clusters[index] / probability, row, pull[start:])
     for node in range(size):
         # Where the density is held at its lower limit, the parameters do not move it.
-        pull[node] = pull[node] * density[node] if density[node] > 1e-217 else 0.0
+        pull[node] = pull[node] * density[node] if density[node] > EXP_FLOOR else 0.0
     for index in range(bumps.size):
         by_bumps[index] = dot(pull, part(data, Part.BUMPS)[index * size :]) - bumps[index]
     pull_back(by_bumps, work[LOG_PRIOR], masses, data, pull)

@@ -2,7 +2,7 @@
 
 A rich sample fixes the density so well that any move of the other parameters must be undone by the
 bumps, which makes the posterior a thin curved ridge. So the sampler's coordinates are the bumps
-less a linear function of how far the density without them misses the binned counts. This shear
+less a bounded function of how far the density without them misses the binned counts. This shear
 has a Jacobian of 1: it straightens the posterior, and cannot change it.
 """
 
@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from bayesdiv._native.arithmetic import add_multiple, dot, exp, largest
+from bayesdiv._native.arithmetic import EXP_FLOOR, add_multiple, dot, exp, largest
 from bayesdiv._native.cache import helper
 from bayesdiv._native.layout import Part, part
 
@@ -58,7 +58,7 @@ def pull_back(by_bumps: Array, plain: Array, masses: Array, data: Array, pull: A
         factor = by_log_share[index] / masses[index] + by_whole
         add_multiple(factor, bins[index * plain.size : (index + 1) * plain.size], total)
     for node in range(plain.size):
-        pull[node] -= total[node] * plain[node] if plain[node] > 1e-217 else 0.0
+        pull[node] -= total[node] * plain[node] if plain[node] > EXP_FLOOR else 0.0
 
 
 @helper
