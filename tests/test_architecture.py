@@ -26,7 +26,7 @@ def imports():
 
 def test_imports_run_one_way():
     order = list(graphlib.TopologicalSorter(imports()).static_order())
-    assert order.index("bayesdiv._counts") < order.index("bayesdiv._fit")
+    assert order.index("bayesdiv._samples.counts") < order.index("bayesdiv._fit.result")
 
 
 def test_only_theory_and_plots_are_public_modules():

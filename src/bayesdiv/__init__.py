@@ -11,12 +11,10 @@ from bayesdiv._version import __version__
 if _typing.TYPE_CHECKING:
     from bayesdiv import plots as plots
     from bayesdiv import theory as theory
-    from bayesdiv._baselines import baselines
-    from bayesdiv._counts import Counts
-    from bayesdiv._errors import InputError
-    from bayesdiv._examples import example
-    from bayesdiv._fit import Fit, load
-    from bayesdiv._fitting import fit
+    from bayesdiv._base.errors import InputError
+    from bayesdiv._baselines.table import baselines
+    from bayesdiv._fit.result import Fit, load
+    from bayesdiv._fit.solve import fit
     from bayesdiv._minimise import Baseline, minimise
     from bayesdiv._model.families import Dirichlet, Family, Flexible, Lognormal, Nodes
     from bayesdiv._model.graph import build_model
@@ -28,17 +26,19 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._questions.planning import effort, new_species
     from bayesdiv._questions.sensitivity import prior_sensitivity
     from bayesdiv._questions.traits import trait_mean
+    from bayesdiv._samples.counts import Counts
+    from bayesdiv._samples.examples import example
     from bayesdiv._survey.fitting import fit_many
     from bayesdiv._survey.survey import Survey
     from bayesdiv._tables.reader import read_table
     from bayesdiv._tables.table import Table
 
 _HOMES = {
-    "fit": "_fitting",
-    "Fit": "_fit",
+    "fit": "_fit.solve",
+    "Fit": "_fit.result",
     "fit_many": "_survey.fitting",
     "Survey": "_survey.survey",
-    "load": "_fit",
+    "load": "_fit.result",
     "build_model": "_model.graph",
     "Prior": "_model.priors",
     "Dirichlet": "_model.families",
@@ -47,11 +47,11 @@ _HOMES = {
     "Family": "_model.families",
     "Nodes": "_model.families",
     "Baseline": "_minimise",
-    "Counts": "_counts",
-    "InputError": "_errors",
+    "Counts": "_samples.counts",
+    "InputError": "_base.errors",
     "Table": "_tables.table",
-    "baselines": "_baselines",
-    "example": "_examples",
+    "baselines": "_baselines.table",
+    "example": "_samples.examples",
     "minimise": "_minimise",
     "read_table": "_tables.reader",
     "accumulation": "_questions.curves",

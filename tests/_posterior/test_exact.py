@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 import bayesdiv as bd
-from bayesdiv._libraries import az
+from bayesdiv._base.libraries import az
 
 SPIDERS = bd.example("spiders")["girdled"]
 LARGE = bd.theory.sample(bd.theory.dirichlet(900, 0.8, seed=1), 3000, seed=1)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import bayesdiv as bd
-from bayesdiv._fitting import solve
-from bayesdiv._libraries import az
+from bayesdiv._base.libraries import az
+from bayesdiv._fit.solve import solve
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.sampler import Settings
 

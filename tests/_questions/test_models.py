@@ -4,7 +4,7 @@ import xarray as xr
 from scipy import special, stats
 
 import bayesdiv as bd
-from bayesdiv._libraries import OLD_ARVIZ, az, container, quietly
+from bayesdiv._base.libraries import OLD_ARVIZ, az, container, quietly
 from bayesdiv._questions import models
 
 QUICK = {"seed": 1, "draws": 150, "tune": 150, "progress": False}

@@ -8,7 +8,7 @@ import pytest
 from scipy import special, stats
 
 import bayesdiv as bd
-from bayesdiv._libraries import az, quietly
+from bayesdiv._base.libraries import az, quietly
 from bayesdiv._posterior.compile_once import _compile
 
 MODELS = Path(__file__).parents[2] / "models"

@@ -3,11 +3,11 @@
 import argparse
 from typing import Any
 
+from bayesdiv._base.errors import InputError
 from bayesdiv._cli.fit_options import MODELS, fit_table
 from bayesdiv._cli.output import say
 from bayesdiv._cli.questions import question_parser, warnings_of, write_answer
 from bayesdiv._cli.table_options import load_table
-from bayesdiv._errors import InputError
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:

@@ -3,10 +3,10 @@
 import argparse
 from typing import Any
 
+from bayesdiv._base.errors import InputError
 from bayesdiv._cli.fit_options import fit_table
 from bayesdiv._cli.questions import question_parser, warnings_of, write_answer
 from bayesdiv._cli.table_options import load_table
-from bayesdiv._errors import InputError
 
 _CONTRASTS = ["difference", "low", "high", "ratio", "ratio_low", "ratio_high", "prob_greater"]
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from bayesdiv._baselines import baselines
+from bayesdiv._base.quantities import readable
+from bayesdiv._base.text import counted, printable, quoted
+from bayesdiv._baselines.table import baselines
 from bayesdiv._cli.output import say, write_rows
-from bayesdiv._counts import Counts
-from bayesdiv._quantities import readable
+from bayesdiv._samples.counts import Counts
 from bayesdiv._survey.progress import progress_bar
 from bayesdiv._survey.recipe import reason
-from bayesdiv._text import counted, printable, quoted
 
 _POSTERIOR = "posterior"
 

@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from bayesdiv._base.errors import InputError, check_integer, check_number, check_share
 from bayesdiv._cli.output import say
-from bayesdiv._errors import InputError, check_integer, check_number, check_share
 
 if TYPE_CHECKING:
-    from bayesdiv._counts import Counts
+    from bayesdiv._samples.counts import Counts
     from bayesdiv._survey.survey import Survey
 
 # The families' module imports NumPy, for which the help should not wait.
@@ -115,6 +115,6 @@ def _whole(name: str, least: int) -> Callable[[str], int]:
 
 
 def _orders(text: str) -> list[float]:
-    from bayesdiv._grouped import check_order
+    from bayesdiv._base.grouped import check_order
 
     return [_checked(check_order)(part) for part in text.split(",")]

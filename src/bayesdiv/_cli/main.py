@@ -9,8 +9,8 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from bayesdiv._base.errors import InputError
 from bayesdiv._cli.output import say
-from bayesdiv._errors import InputError
 from bayesdiv._version import __version__
 
 # Modules of this package. `add_parser(subparsers)` returns the command's parser, and `run(args)`

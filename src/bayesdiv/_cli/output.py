@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from bayesdiv._text import printable, spreadsheet_safe
+from bayesdiv._base.text import printable, spreadsheet_safe
 
 Row = Mapping[str, Any]
 

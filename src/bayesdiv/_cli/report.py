@@ -4,11 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from bayesdiv._base.files import replacing
 from bayesdiv._cli.fit_options import add_fit_options, fit_table
 from bayesdiv._cli.output import say
 from bayesdiv._cli.saving import check_writable
 from bayesdiv._cli.table_options import add_table_options, load_table
-from bayesdiv._files import replacing
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:

@@ -10,14 +10,14 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, listed
 from bayesdiv._cli.output import say
-from bayesdiv._errors import InputError
 from bayesdiv._survey.filenames import distinct_stems
 from bayesdiv._survey.progress import progress_bar
-from bayesdiv._text import counted, listed
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 
 def plan_files(given: str, names: Collection[str], source: str | None) -> dict[str, Path]:

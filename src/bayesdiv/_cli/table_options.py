@@ -7,9 +7,9 @@ import dataclasses
 import sys
 from typing import TYPE_CHECKING
 
+from bayesdiv._base.errors import InputError
 from bayesdiv._cli.output import say
-from bayesdiv._errors import InputError
-from bayesdiv._examples import CREDITS, example
+from bayesdiv._samples.examples import CREDITS, example
 from bayesdiv._tables.options import LAYOUTS, NA_RULES, Options
 
 if TYPE_CHECKING:

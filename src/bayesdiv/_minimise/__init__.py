@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from bayesdiv._counts import Counts, as_counts
-from bayesdiv._errors import InputError, check_choice, check_integer
-from bayesdiv._grouped import generator
+from bayesdiv._base.errors import InputError, check_choice, check_integer
+from bayesdiv._base.grouped import generator
 from bayesdiv._minimise.baseline import Baseline
 from bayesdiv._minimise.clusters import minimise_clusters
 from bayesdiv._minimise.ranks import minimise_ranks
+from bayesdiv._samples.counts import Counts, as_counts
 
 __all__ = ["Baseline", "minimise", "starting_point"]
 

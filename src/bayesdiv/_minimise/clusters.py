@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from bayesdiv._counts import Counts, Integers
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
 from bayesdiv._minimise.baseline import Baseline
+from bayesdiv._samples.counts import Counts, Integers
 
 # Clusters of abundant species hold 0 or 1 species, which leaves ψ nearly blind to them. A species
 # keeps its observed frequency if it was seen more often than _MOST_FITTED, or more often than

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import scipy
 
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
 from bayesdiv.theory import simulated_frequencies
 
 _REPEATS = 20

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import InputError
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.grouped import Floats
 from bayesdiv._minimise.baseline import Baseline
 from bayesdiv._minimise.clusters import unseen_to_scan
 from bayesdiv._minimise.predictors import AnalyticPredictor, Predictor, SimulatedPredictor, Steps
+from bayesdiv._samples.counts import Counts
 from bayesdiv.theory import even_richness
 
 # A species seen more often is known to 2%: it keeps its observed frequency and stays out of ψ.

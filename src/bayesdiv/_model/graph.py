@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesdiv._errors import InputError
-from bayesdiv._libraries import quietly
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.libraries import quietly
 from bayesdiv._model.families import Dirichlet, Family, Nodes
 from bayesdiv._model.priors import declare
 from bayesdiv._model.problem import Problem

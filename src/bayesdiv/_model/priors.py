@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesdiv._errors import InputError, check_choice, check_number
+from bayesdiv._base.errors import InputError, check_choice, check_number
 
 # Each distribution's arguments, under PyMC's names.
 ARGUMENTS = {

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesdiv._counts import MAX_COUNT, Counts, as_counts
-from bayesdiv._errors import InputError, check_integer
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError, check_integer
+from bayesdiv._base.grouped import Floats
 from bayesdiv._minimise import starting_point
 from bayesdiv._model import quadrature, richness
 from bayesdiv._model.families import Family, as_family, default_log_prior
+from bayesdiv._samples.counts import MAX_COUNT, Counts, as_counts
 
 _LARGEST_MIN_COUNT = 100
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, sparse, special
 
-from bayesdiv._counts import Counts
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
+from bayesdiv._samples.counts import Counts
 
 # The density is held above exp(-DEPTH) of its peak, so that no integral underflows.
 DEPTH = 500.0

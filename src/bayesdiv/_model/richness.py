@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesdiv._counts import MAX_COUNT, Counts, Integers
-from bayesdiv._errors import InputError
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.grouped import Floats
+from bayesdiv._samples.counts import MAX_COUNT, Counts, Integers
 
 # A grid this short holds every integer.
 _SHORT = 2048

@@ -23,7 +23,7 @@ import llvmlite.binding
 import numba
 import platformdirs
 
-from bayesdiv._files import replacing
+from bayesdiv._base.files import replacing
 
 # Sums may be reordered, which lets them use vector instructions; infinities keep their meaning.
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
 from bayesdiv._model.quadrature import DEPTH, Quadrature
 
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bayesdiv._counts import Counts, Integers
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
 from bayesdiv._native import communities as native
 from bayesdiv._native.cache import compiled
 from bayesdiv._posterior.abundance import Abundance, TabulatedAbundance
 from bayesdiv._posterior.streams import Stream, stream
+from bayesdiv._samples.counts import Counts, Integers
 
 _GROUPS_PER_BLOCK = 2**18
 

@@ -11,7 +11,7 @@ import pytensor
 import pytensor.tensor as pt
 from pytensor.graph.traversal import ancestors, toposort
 
-from bayesdiv._libraries import nutpie
+from bayesdiv._base.libraries import nutpie
 from bayesdiv._model.structure import graph_parts
 
 _LEAST_ROOM = 256

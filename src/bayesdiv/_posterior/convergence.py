@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesdiv._libraries import az, quietly
+from bayesdiv._base.libraries import az, quietly
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesdiv._libraries import nutpie, quietly
+from bayesdiv._base.libraries import nutpie, quietly
 from bayesdiv._model.families import Dirichlet
 from bayesdiv._model.graph import graph_of, pytensor
 from bayesdiv._model.priors import Prior

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesdiv._grouped import Floats
-from bayesdiv._libraries import native_model
+from bayesdiv._base.grouped import Floats
+from bayesdiv._base.libraries import native_model
 from bayesdiv._model.families import Dirichlet, Flexible, Lognormal, bump_basis
 from bayesdiv._model.priors import Prior
 from bayesdiv._model.problem import Problem

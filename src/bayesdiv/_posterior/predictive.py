@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from bayesdiv._counts import Counts, Integers
 from bayesdiv._posterior.abundance import Abundance
+from bayesdiv._samples.counts import Counts, Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesdiv._libraries import groups_of, low_rank_options, nutpie, quietly
+from bayesdiv._base.libraries import groups_of, low_rank_options, nutpie, quietly
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.abundance import Abundance, log_missed
 from bayesdiv._posterior.communities import Communities

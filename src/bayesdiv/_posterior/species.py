@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bayesdiv._errors import InputError, check_integer
-from bayesdiv._grouped import MOST_ENTRIES, Floats
+from bayesdiv._base.errors import InputError, check_integer
+from bayesdiv._base.grouped import MOST_ENTRIES, Floats
 from bayesdiv._posterior.communities import Communities, Community
 from bayesdiv._posterior.streams import Stream, stream
 

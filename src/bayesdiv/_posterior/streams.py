@@ -6,8 +6,8 @@ import secrets
 
 import numpy as np
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import check_integer
+from bayesdiv._base.errors import check_integer
+from bayesdiv._samples.counts import Counts
 
 
 class Stream(enum.IntEnum):

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from bayesdiv._errors import InputError, check_integer, check_share
-from bayesdiv._grouped import Floats, check_order
-from bayesdiv._quantities import Quantity
+from bayesdiv._base.errors import InputError, check_integer, check_share
+from bayesdiv._base.grouped import Floats, check_order
+from bayesdiv._base.quantities import Quantity
 from bayesdiv._questions.subsamples import LARGEST_ORDER
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 T = TypeVar("T")
 _LARGEST_SIZE = 2 * 10**18
@@ -23,7 +23,7 @@ _LARGEST_SIZE = 2 * 10**18
 
 def check_fit(fit: Any) -> Fit:
     """Return `fit` if it is one."""
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
     if not isinstance(fit, Fit):
         raise InputError(f"expected a fit from bayesdiv.fit, not {type(fit).__name__}")

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesdiv._errors import InputError
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.grouped import Floats
 from bayesdiv._questions import answers
 from bayesdiv._questions.diversity import Measure, Standard
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 # Draws made with one seed are correlated, so they are never paired by number. Instead their
 # quantiles are paired on a Fibonacci lattice, which fills the square evenly, and on its mirror

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayesdiv._errors import check_share
-from bayesdiv._quantities import Quantity
+from bayesdiv._base.errors import check_share
+from bayesdiv._base.quantities import Quantity
 from bayesdiv._questions import answers
 from bayesdiv._questions.spectrum import Spectrum
 from bayesdiv._questions.subsamples import rarefy
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 
 def accumulation(

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesdiv._errors import InputError, check_share
-from bayesdiv._grouped import Floats, check_orders, log_of_base
-from bayesdiv._quantities import Quantity, quantities
+from bayesdiv._base.errors import InputError, check_share
+from bayesdiv._base.grouped import Floats, check_orders, log_of_base
+from bayesdiv._base.quantities import Quantity, quantities
 from bayesdiv._questions import answers
 from bayesdiv._questions.spectrum import Crossing, Spectrum
 from bayesdiv._questions.subsamples import rarefy
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 SMALLEST = "smallest"
 # A coverage of 1 takes an endless sample.

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayesdiv._counts import as_counts
-from bayesdiv._errors import InputError, check_share
-from bayesdiv._fitting import fit as fit_model
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError, check_share
+from bayesdiv._base.grouped import Floats
+from bayesdiv._fit.solve import fit as fit_model
 from bayesdiv._model.families import FAMILIES, Family, as_family
 from bayesdiv._posterior.streams import resolve_seed
 from bayesdiv._questions.answers import named_fits
+from bayesdiv._samples.counts import as_counts
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 # Beyond this many distinct counts, the scores of the others are interpolated.
 _MOST_COUNTS = 600
@@ -64,7 +64,7 @@ def compare_models(
                 print(f"Warning ({name}): {warning}", file=sys.stderr)
     elif models is not None or seed is not None or options:
         raise InputError("fits are compared as they are: give models and options only with counts")
-    from bayesdiv._libraries import comparison_table
+    from bayesdiv._base.libraries import comparison_table
 
     return comparison_table(rank_fits(fits, prob))
 
@@ -120,7 +120,7 @@ def rank_fits(fits: Mapping[str, Fit], prob: float) -> pd.DataFrame:
 
 def leave_one_out(fit: Fit) -> pd.DataFrame:
     """`elpd`, `p` and `pareto_k` of one species with each of the distinct counts."""
-    from bayesdiv._libraries import pointwise_loo
+    from bayesdiv._base.libraries import pointwise_loo
 
     times, abundance = fit._problem.trusted.times_seen.astype(float), fit._communities.abundance
     knots = _knots(times)
@@ -182,7 +182,7 @@ def _stacking_weights(pointwise: Floats, clusters: np.ndarray) -> Floats:
 def _given_fits(data: Any) -> dict[str, Fit] | None:
     """The fits in `data` by name, or None if it holds counts."""
     # Counts must be checked without importing ArviZ, and no fit exists before that import.
-    module = sys.modules.get("bayesdiv._fit")
+    module = sys.modules.get("bayesdiv._fit.result")
     if module is None:
         return None
     if isinstance(data, module.Fit):

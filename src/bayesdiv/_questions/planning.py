@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesdiv._errors import InputError, check_share
-from bayesdiv._grouped import Floats
-from bayesdiv._quantities import Quantity
+from bayesdiv._base.errors import InputError, check_share
+from bayesdiv._base.grouped import Floats
+from bayesdiv._base.quantities import Quantity
 from bayesdiv._questions import answers
 from bayesdiv._questions.spectrum import Crossing, Spectrum
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _RICHNESS = Quantity("richness")
 

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayesdiv._errors import InputError
-from bayesdiv._fitting import solve
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.grouped import Floats
+from bayesdiv._fit.solve import solve
 from bayesdiv._model.families import BuiltIn, Unavailable, default_log_prior
 from bayesdiv._model.priors import widen
 from bayesdiv._model.problem import Problem
 from bayesdiv._questions.answers import check_fit
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _LIMITS = ["estimate", "low", "high"]
 _SHAPES = {"narrower shape": 0.5, "wider shape": 2.0}

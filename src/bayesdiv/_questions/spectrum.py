@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
 from bayesdiv._posterior.abundance import TabulatedAbundance
 from bayesdiv._questions.subsamples import community_terms, hill_numbers
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
     from bayesdiv._posterior.communities import Communities
 
 LARGEST_SIZE = 2**62

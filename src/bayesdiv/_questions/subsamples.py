@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from bayesdiv._counts import Counts
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
+from bayesdiv._samples.counts import Counts
 
 # Above this order, three points no longer stand for a count's distribution.
 LARGEST_ORDER = 10

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import InputError, check_share
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError, check_share
+from bayesdiv._base.grouped import Floats
+from bayesdiv._base.text import listed, quoted
 from bayesdiv._posterior.streams import Stream, stream
 from bayesdiv._questions import answers
-from bayesdiv._text import listed, quoted
+from bayesdiv._samples.counts import Counts
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
     from bayesdiv._posterior.communities import Block
 
 # The unseen species resemble at least this many of the rarest observed ones.

@@ -12,7 +12,7 @@ from bayesdiv._posterior.convergence import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS
 from bayesdiv._version import __version__
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _LIBRARIES = ("PyMC", "nutpie", "ArviZ", "Numba", "NumPy", "SciPy")
 _MODELS = {

@@ -7,15 +7,15 @@ from typing import Any
 
 import jinja2
 
-from bayesdiv._fit import Fit
+from bayesdiv._base.quantities import readable
+from bayesdiv._base.text import printable
+from bayesdiv._fit.result import Fit
 from bayesdiv._posterior.conditions import NOT_CONVERGED
-from bayesdiv._quantities import readable
 from bayesdiv._report import pictures
 from bayesdiv._report.methods import methods
 from bayesdiv._survey.progress import progress_bar
 from bayesdiv._survey.survey import Survey
 from bayesdiv._tables.table import Table
-from bayesdiv._text import printable
 
 # Each sample's pictures add over 100 kB to the page.
 MOST_PICTURED = 60

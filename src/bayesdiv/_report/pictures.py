@@ -12,11 +12,11 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from bayesdiv import plots
-from bayesdiv._libraries import quietly
+from bayesdiv._base.libraries import quietly
 from bayesdiv.plots._sites import forest_height
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 # The browser sets the text, as it has fonts for every script. The salt makes the page repeatable.
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "bayesdiv"}

@@ -8,8 +8,8 @@ from typing import Any
 
 import cloudpickle
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._samples.counts import Counts
 from bayesdiv._survey.fingerprints import software
 from bayesdiv._survey.recipe import Deliver, Outcome, Recipe, reason
 

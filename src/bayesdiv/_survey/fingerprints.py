@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bayesdiv._counts import Counts
 from bayesdiv._model.families import FAMILIES
+from bayesdiv._samples.counts import Counts
 from bayesdiv._survey.recipe import Recipe
 
 _LIBRARIES = ("arviz", "numba", "numpy", "nutpie", "pymc", "scipy", "xarray")
@@ -40,7 +40,7 @@ def fingerprint(name: str, counts: Counts, recipe: Recipe) -> str:
     prior = None if options.pop("richness_prior") is None else problem.log_prior
     family: list[object] = [recipe.family]
     if type(recipe.family) not in FAMILIES.values():
-        from bayesdiv._libraries import quietly
+        from bayesdiv._base.libraries import quietly
         from bayesdiv._model.graph import graph_of
         from bayesdiv._model.structure import graph_parts
 

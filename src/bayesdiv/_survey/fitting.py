@@ -9,10 +9,11 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from bayesdiv._counts import Counts, as_counts
-from bayesdiv._errors import InputError, check_integer
+from bayesdiv._base.errors import InputError, check_integer
+from bayesdiv._base.text import counted, printable, quoted
 from bayesdiv._model.families import Family
 from bayesdiv._posterior.streams import resolve_seed
+from bayesdiv._samples.counts import Counts, as_counts
 from bayesdiv._survey.cluster import connected, fit_on_cluster
 from bayesdiv._survey.fingerprints import fingerprint
 from bayesdiv._survey.local import default_workers, fit_locally
@@ -21,7 +22,6 @@ from bayesdiv._survey.recipe import Findings, Outcome, Recipe, checked_options, 
 from bayesdiv._survey.stores import Folder, Spool
 from bayesdiv._tables.reader import read_table
 from bayesdiv._tables.vocabulary import Role, role_of
-from bayesdiv._text import counted, printable, quoted
 
 if TYPE_CHECKING:
     from bayesdiv._survey.survey import Survey

@@ -20,7 +20,7 @@ from typing import Any
 
 import cloudpickle
 
-from bayesdiv._counts import Counts
+from bayesdiv._samples.counts import Counts
 from bayesdiv._survey import worker
 from bayesdiv._survey.recipe import Deliver, Outcome, Recipe
 

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bayesdiv._counts import MAX_COUNT, Counts
-from bayesdiv._errors import InputError, check_choice, check_integer
-from bayesdiv._fitting import fit
-from bayesdiv._grouped import check_orders
+from bayesdiv._base.errors import InputError, check_choice, check_integer
+from bayesdiv._base.grouped import check_orders
+from bayesdiv._fit.solve import fit
 from bayesdiv._model.families import Family, as_family
 from bayesdiv._model.problem import Problem
+from bayesdiv._samples.counts import MAX_COUNT, Counts
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _LEAST = {"draws": 10, "tune": 10, "chains": 2, "cores": 1, "max_species": 1, "min_count": 1}
 _UNSET_BY_NONE = ("cores", "max_species")
@@ -63,7 +63,7 @@ class Recipe:
 
     def prepare(self) -> None:
         """Do a worker's slow imports, so that no sample waits for them."""
-        import_module("bayesdiv._fit")
+        import_module("bayesdiv._fit.result")
 
     def run(self, counts: Counts) -> Outcome:
         """Fit one sample. `fit` keys its streams by the counts, so samples can share the seed."""

@@ -14,14 +14,14 @@ import weakref
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayesdiv._errors import InputError
-from bayesdiv._files import replacing
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.files import replacing
 from bayesdiv._model.families import Unavailable
 from bayesdiv._survey.filenames import slug
 from bayesdiv._survey.recipe import Findings, Fitted
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _IN_MEMORY = 2**25
 _RECEIPTS = f"*-{'[0-9a-f]' * 16}.json"
@@ -109,7 +109,7 @@ class Folder:
                 partial.write_bytes(data)
 
     def get(self, name: str) -> Fit:
-        from bayesdiv._fit import load
+        from bayesdiv._fit.result import load
 
         return load(self._file(name, "nc"))
 

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesdiv._grouped import check_orders
+from bayesdiv._base.grouped import check_orders
+from bayesdiv._base.text import counted, listed, printable, quoted
 from bayesdiv._survey.recipe import Findings, Recipe
 from bayesdiv._survey.stores import Folder, Spool
-from bayesdiv._text import counted, listed, printable, quoted
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _NUMBERS = ["observed", "estimate", "low", "high"]
 _COLUMNS = ["sample", "quantity", *_NUMBERS, "unit", "lower_limit_only", "warnings", "error"]

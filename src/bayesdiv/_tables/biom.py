@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
 from bayesdiv._tables.grid import cell_text
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.matrices import read_matrix

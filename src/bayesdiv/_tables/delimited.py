@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
 from bayesdiv._tables.grid import Grid, grid_of
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.numerals import is_number

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from bayesdiv._counts import Counts, Integers, empty_counts
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._samples.counts import Counts, Integers, empty_counts
 from bayesdiv._tables import columns
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.grid import MISSING, NUMBER, grid_of

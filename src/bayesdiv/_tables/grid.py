@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesdiv._counts import Integers
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._samples.counts import Integers
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.numerals import is_number
 

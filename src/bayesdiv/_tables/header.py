@@ -7,14 +7,14 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, quoted
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.grid import BLANK, NUMBER, TEXT, Grid
 from bayesdiv._tables.options import INDIVIDUALS, LONG
 from bayesdiv._tables.orientation import is_species_name
 from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, key_of, role_of
-from bayesdiv._text import counted, quoted
 
 # Titles and footers are looked for this far from the ends, and column types are judged on as many.
 _REACH = 60

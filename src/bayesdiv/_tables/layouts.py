@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
 from bayesdiv._tables import columns
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.frequencies import is_frequency_table, read_frequencies

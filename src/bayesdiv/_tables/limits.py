@@ -1,6 +1,6 @@
 """How large a table may be."""
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
 
 LIMITS = {
     "bytes": 10**9,

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import quoted
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, tabulate
 from bayesdiv._tables.vocabulary import Role
-from bayesdiv._text import quoted
 
 
 def read_list(frame: Frame, columns: Sequence[int], reading: Reading) -> Table:

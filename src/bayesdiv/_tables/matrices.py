@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesdiv._counts import MAX_COUNT
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, quoted
+from bayesdiv._samples.counts import MAX_COUNT
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.numerals import parse_count
 from bayesdiv._tables.options import LAYOUTS, SITE_BY_SPECIES, SPECIES_BY_SITE
@@ -14,7 +15,6 @@ from bayesdiv._tables.orientation import orient
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading, Tally, numbered
 from bayesdiv._tables.wide import tabulate_wide
-from bayesdiv._text import counted, quoted
 
 
 def read_matrix(

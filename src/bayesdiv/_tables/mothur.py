@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import listed, quoted
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.grid import NUMBER
 from bayesdiv._tables.numerals import parse_count
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading, Tally, tabulate
 from bayesdiv._tables.vocabulary import key_of
-from bayesdiv._text import listed, quoted
 
 _KEYS = ("label", "group", "numotus")
 

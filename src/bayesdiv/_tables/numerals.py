@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
-from bayesdiv._counts import MAX_COUNT
+from bayesdiv._samples.counts import MAX_COUNT
 
 _OTHER = {".": ",", ",": "."}
 _SPACERS = " '’\u00a0\u202f\u2009"

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bayesdiv._counts import Counts, empty_counts
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._samples.counts import Counts, empty_counts
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.grid import cell_text, grid_of
 from bayesdiv._tables.header import frame_of

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bayesdiv._errors import InputError, check_choice
+from bayesdiv._base.errors import InputError, check_choice
 
 SITE_BY_SPECIES = "site-by-species"
 SPECIES_BY_SITE = "species-by-site"

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import listed
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
 from bayesdiv._tables.vocabulary import Role, role_of, tokens_of, words
-from bayesdiv._text import listed
 
 # Evidence is positive for species and negative for samples. One side must lead by FAIR.
 STRONG, FAIR, WEAK = 3, 2, 1

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import listed
 from bayesdiv._tables import workbook
 from bayesdiv._tables.biom import is_biom, read_biom
 from bayesdiv._tables.delimited import read_text
@@ -16,7 +17,6 @@ from bayesdiv._tables.options import Options
 from bayesdiv._tables.source import load
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading
-from bayesdiv._text import listed
 
 _KEYWORDS = {
     "--ignore-column": "ignore_columns",

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._tables import columns
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.grid import MISSING
@@ -13,7 +14,6 @@ from bayesdiv._tables.orientation import FAIR
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, tabulate
 from bayesdiv._tables.vocabulary import Role, is_total, key_of, role_of, words
-from bayesdiv._text import counted, listed, quoted
 
 _COUNTED_UNITS = words("individuals reads dnasequencereads sequencereads specimens stems count")
 

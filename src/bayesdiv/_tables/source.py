@@ -11,9 +11,9 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import listed, printable
 from bayesdiv._tables.limits import check_limit
-from bayesdiv._text import listed, printable
 
 ZIP = b"PK\x03\x04"
 _PACKINGS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {

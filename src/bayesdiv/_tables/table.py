@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, listed, quoted
+from bayesdiv._samples.counts import Counts
 from bayesdiv._tables.options import as_names
-from bayesdiv._text import counted, listed, quoted
 
 
 class Table(Mapping[str, Counts]):

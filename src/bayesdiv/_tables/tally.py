@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bayesdiv._counts import Counts, Integers, empty_counts
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, listed
+from bayesdiv._samples.counts import Counts, Integers, empty_counts
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.options import Options
 from bayesdiv._tables.table import Table
-from bayesdiv._text import counted, listed
 
 ONLY_SAMPLE = "sample"
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayesdiv._counts import Integers
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import quoted
+from bayesdiv._samples.counts import Integers
 from bayesdiv._tables.options import SITE_BY_SPECIES
 from bayesdiv._tables.tally import Reading, Tally
 from bayesdiv._tables.vocabulary import WEAK_COUNT, is_total, key_of
-from bayesdiv._text import quoted
 
 
 def without_sums(tally: Tally, layout: str, reading: Reading) -> Tally:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, listed
 from bayesdiv._tables import columns
 from bayesdiv._tables.frame import Frame
 from bayesdiv._tables.grid import BLANK, NUMBER
@@ -31,7 +32,6 @@ from bayesdiv._tables.vocabulary import (
     shape_of,
     species_rank,
 )
-from bayesdiv._text import counted, listed
 
 # Beside a column of species, these names may well be samples: 'Forest', 'Plot', 'Abundance'.
 _SAMPLE_NAMES = (None, Role.GROUP, Role.SAMPLE, Role.COUNT)

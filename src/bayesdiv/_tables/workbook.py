@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import listed, quoted
 from bayesdiv._tables.grid import NUMBER, Grid, cell_text, grid_of
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.orientation import FAIR, evidence
 from bayesdiv._tables.source import ZIP
 from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import Role, role_of
-from bayesdiv._text import listed, quoted
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 Rows = Callable[[], Iterator[Sequence[Any]]]

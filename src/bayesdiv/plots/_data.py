@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayesdiv._counts import Integers
-from bayesdiv._errors import InputError, check_choice, check_share
-from bayesdiv._grouped import Floats, check_order, grouped_renyi, log_of_base
-from bayesdiv._quantities import Quantity
+from bayesdiv._base.errors import InputError, check_choice, check_share
+from bayesdiv._base.grouped import Floats, check_order, grouped_renyi, log_of_base
+from bayesdiv._base.quantities import Quantity
 from bayesdiv._questions import answers
 from bayesdiv._questions.curves import accumulation
 from bayesdiv._questions.diversity import diversity
+from bayesdiv._samples.counts import Integers
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _RANKS, _DRAWS, _BINS = 400, 1000, 40
 _PROFILE = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3)

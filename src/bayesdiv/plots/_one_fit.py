@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesdiv._quantities import Quantity
+from bayesdiv._base.quantities import Quantity
 from bayesdiv.plots import _data, _style
 from bayesdiv.plots._style import BAND, BLACK, BLUE, GREY, RED
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _BELOW_LEGEND = 0.76
 

@@ -10,12 +10,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
 from bayesdiv.plots import _data, _style
 from bayesdiv.plots._style import BAND, BLACK, BLUE, COLOURS, GREY, RED
 
 if TYPE_CHECKING:
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
 
 _MOST_NAMES = 300
 

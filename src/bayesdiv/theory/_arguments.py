@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesdiv._counts import MAX_COUNT
-from bayesdiv._errors import InputError, check_integer
-from bayesdiv._grouped import MOST_ENTRIES, Floats
+from bayesdiv._base.errors import InputError, check_integer
+from bayesdiv._base.grouped import MOST_ENTRIES, Floats
+from bayesdiv._samples.counts import MAX_COUNT
 
 
 def check_count(name: str, value: object, least: int = 1) -> int:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesdiv._errors import InputError
-from bayesdiv._grouped import MOST_ENTRIES, Floats
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.grouped import MOST_ENTRIES, Floats
 from bayesdiv.theory._arguments import as_groups, check_count
 from bayesdiv.theory._sparse import SparseVector
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import InputError, check_number, check_share
-from bayesdiv._grouped import Floats, generator
+from bayesdiv._base.errors import InputError, check_number, check_share
+from bayesdiv._base.grouped import Floats, generator
+from bayesdiv._samples.counts import Counts
 from bayesdiv.theory._arguments import as_probabilities, check_count, check_length
 
 

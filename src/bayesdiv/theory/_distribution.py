@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
 from bayesdiv.theory._arguments import check_count
 from bayesdiv.theory._sparse import SparseVector
 

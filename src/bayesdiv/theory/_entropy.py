@@ -5,8 +5,8 @@ from typing import Any
 
 import scipy
 
-from bayesdiv._counts import as_counts
-from bayesdiv._grouped import grouped_renyi, log_of_base
+from bayesdiv._base.grouped import grouped_renyi, log_of_base
+from bayesdiv._samples.counts import as_counts
 from bayesdiv.theory._arguments import as_groups, check_count
 from bayesdiv.theory._clusters import expected_clusters
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from bayesdiv._errors import check_integer
-from bayesdiv._grouped import Floats, generator
+from bayesdiv._base.errors import check_integer
+from bayesdiv._base.grouped import Floats, generator
 from bayesdiv.theory._arguments import as_probabilities, check_count
 from bayesdiv.theory._clusters import expected_clusters
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from bayesdiv._counts import Integers
-from bayesdiv._errors import InputError
-from bayesdiv._grouped import MOST_ENTRIES, Floats
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.grouped import MOST_ENTRIES, Floats
+from bayesdiv._samples.counts import Integers
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesdiv._errors import InputError, check_number, check_share
-from bayesdiv._grouped import Floats
+from bayesdiv._base.errors import InputError, check_number, check_share
+from bayesdiv._base.grouped import Floats
 from bayesdiv.theory._arguments import as_groups, check_count
 
 _LARGEST_SAMPLE = 10**18

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bayesdiv as bd
-from bayesdiv._counts import as_counts, empty_counts
+from bayesdiv._samples.counts import as_counts, empty_counts
 
 
 def test_abundances_become_cluster_counts():

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesdiv._grouped import log_of_base
+from bayesdiv._base.grouped import log_of_base
 
 
 class Quantity(NamedTuple):

@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 
 import bayesdiv as bd
-from bayesdiv._libraries import az, groups_of, quietly
+from bayesdiv._base.libraries import az, groups_of, quietly
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.native_target import Kernel
 

@@ -1,6 +1,6 @@
 import pytest
 
-from bayesdiv._text import listed, printable, spreadsheet_safe
+from bayesdiv._base.text import listed, printable, spreadsheet_safe
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "＝1"])

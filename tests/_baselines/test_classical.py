@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 import bayesdiv as bd
-from bayesdiv import _classical
+from bayesdiv._baselines import classical
 
 SPIDERS = bd.example("spiders")
 
@@ -16,10 +16,10 @@ SPIDERS = bd.example("spiders")
 )
 def test_published_spider_values(site, richness, shannon, inverse_simpson):
     counts = SPIDERS[site]
-    assert _classical.chao1(counts, 0.95).estimate == pytest.approx(richness, abs=5e-4)
-    assert math.exp(_classical.chao_jost_renyi(counts, 0)) == pytest.approx(richness, abs=5e-4)
-    assert _classical.chao_jost_renyi(counts, 1) == pytest.approx(shannon, abs=5e-4)
-    hill2 = math.exp(_classical.chao_jost_renyi(counts, 2))
+    assert classical.chao1(counts, 0.95).estimate == pytest.approx(richness, abs=5e-4)
+    assert math.exp(classical.chao_jost_renyi(counts, 0)) == pytest.approx(richness, abs=5e-4)
+    assert classical.chao_jost_renyi(counts, 1) == pytest.approx(shannon, abs=5e-4)
+    hill2 = math.exp(classical.chao_jost_renyi(counts, 2))
     assert hill2 == pytest.approx(inverse_simpson, abs=5e-4)
 
 
@@ -28,10 +28,10 @@ def test_ace_by_hand():
     coverage = 1 - 12 / 53
     variation = 21 / coverage * 208 / (53 * 52) - 1
     expected = 5 + (21 + 12 * variation) / coverage
-    assert _classical.ace(SPIDERS["girdled"], 0.95).estimate == pytest.approx(expected)
+    assert classical.ace(SPIDERS["girdled"], 0.95).estimate == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("estimator", [_classical.chao1, _classical.ace])
+@pytest.mark.parametrize("estimator", [classical.chao1, classical.ace])
 def test_richness_intervals_cover_an_even_community(estimator):
     samples = (bd.theory.sample(1000, 1000, seed=seed) for seed in range(400))
     hits = sum(low <= 1000 <= high for _, low, high in (estimator(c, 0.8) for c in samples))
@@ -51,19 +51,19 @@ def test_closed_form_matches_chao_and_josts_sums(abundances, q):
         total += (
             f1 / n * (1 - a) ** (1 - n) * (a ** (q - 1) - special.binom(q - 1, k) @ (a - 1) ** k)
         )
-    found = _classical.chao_jost_renyi(bd.Counts.from_abundances(x), q)
+    found = classical.chao_jost_renyi(bd.Counts.from_abundances(x), q)
     assert found == pytest.approx(math.log(total) / (1 - q), rel=1e-9)
 
 
 @pytest.mark.parametrize("q", [0.5, 1, 1.001, 2, 80])
 def test_a_huge_sample_gives_the_true_entropy(q):
     counts = bd.Counts.from_frequencies([1, 10**14], [5, 4])
-    assert _classical.chao_jost_renyi(counts, q) == pytest.approx(math.log(4), abs=1e-5)
+    assert classical.chao_jost_renyi(counts, q) == pytest.approx(math.log(4), abs=1e-5)
 
 
 def test_bootstrap_error_matches_the_delta_method():
     counts = bd.Counts.from_abundances([5000, 3000, 1500, 500])
     p = counts.abundances / 10**4
     error = math.sqrt((p @ np.log(p) ** 2 - stats.entropy(p) ** 2) / 10**4)
-    ((_, low, high),) = _classical.chao_jost_entropies(counts, [1], 0.95, np.random.default_rng(1))
+    ((_, low, high),) = classical.chao_jost_entropies(counts, [1], 0.95, np.random.default_rng(1))
     assert (high - low) / (2 * 1.96) == pytest.approx(error, rel=4 / math.sqrt(2 * 200))

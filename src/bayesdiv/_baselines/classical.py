@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bayesdiv._counts import MAX_COUNT, Counts
-from bayesdiv._grouped import Floats
+from bayesdiv._base.grouped import Floats
+from bayesdiv._samples.counts import MAX_COUNT, Counts
 
 _RARE = 10
 _RESAMPLES = 200

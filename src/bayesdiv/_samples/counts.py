@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesdiv._errors import InputError
+from bayesdiv._base.errors import InputError
 
 Integers = NDArray[np.int64]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesdiv._errors import InputError, check_integer, check_number
+from bayesdiv._base.errors import InputError, check_integer, check_number
 
 Floats = NDArray[np.float64]
 

@@ -7,7 +7,7 @@ import xarray as xr
 from scipy import special, stats
 
 import bayesdiv as bd
-from bayesdiv._libraries import az, groups_of, quietly
+from bayesdiv._base.libraries import az, groups_of, quietly
 
 COUNTS = {"Åsa / ü": 9, "NA": 4, "=x": 2, "a\0b": 2, "c": 1, "d": 1}
 
@@ -69,7 +69,7 @@ def test_foreign_damaged_and_newer_files_are_named(spider_fit, tmp_path):
 )
 def test_format_1_opens(model, shannon):
     """The files were written by release 0.1.0. Never write them again."""
-    fit = bd.load(Path(__file__).parent / "data" / f"format-1-{model}.nc")
+    fit = bd.load(Path(__file__).parents[1] / "data" / f"format-1-{model}.nc")
     assert fit.counts == bd.Counts.from_abundances({"oak": 9, "ash": 4, "elm": 2, "yew": 1})
     assert (fit.family.name, fit.seed, fit.max_species) == (model, 1, 60)
     assert "not converged" in fit.warnings[-1]

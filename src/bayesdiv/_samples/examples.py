@@ -6,10 +6,10 @@ import csv
 from importlib import resources
 from typing import TYPE_CHECKING
 
-from bayesdiv._errors import check_choice
+from bayesdiv._base.errors import check_choice
 
 if TYPE_CHECKING:
-    from bayesdiv._counts import Counts
+    from bayesdiv._samples.counts import Counts
 
 _TREES = "Trees of Barro Colorado Island, {} (Condit et al. 2002, Science 295:666)"
 CREDITS = {
@@ -42,7 +42,7 @@ def example(name: str) -> dict[str, Counts]:
     <Counts: 168 individuals, 26 species, 12 singletons, 4 doubletons>
     """
     # The command line lists the examples in its help, which should not wait for NumPy.
-    from bayesdiv._counts import Counts
+    from bayesdiv._samples.counts import Counts
 
     check_choice("example", name, CREDITS)
     if name in _FREQUENCIES:
@@ -50,7 +50,7 @@ def example(name: str) -> dict[str, Counts]:
             sample: Counts.from_frequencies(list(table), list(table.values()))
             for sample, table in _FREQUENCIES[name].items()
         }
-    text = resources.files("bayesdiv").joinpath("_data/bci.csv").read_text(encoding="utf-8")
+    text = resources.files("bayesdiv").joinpath("_samples/data/bci.csv").read_text(encoding="utf-8")
     (_, *plots), *rows = csv.reader(text.splitlines())
     if name == "bci":
         return {"bci": Counts.from_abundances({row[0]: sum(map(int, row[1:])) for row in rows})}

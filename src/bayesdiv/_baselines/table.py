@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesdiv import _classical
-from bayesdiv._classical import Estimate
-from bayesdiv._counts import as_counts
-from bayesdiv._errors import check_share
-from bayesdiv._grouped import check_orders, generator, grouped_renyi, log_of_base
+from bayesdiv._base.errors import check_share
+from bayesdiv._base.grouped import check_orders, generator, grouped_renyi, log_of_base
+from bayesdiv._base.quantities import Quantity
+from bayesdiv._baselines import classical
+from bayesdiv._baselines.classical import Estimate
 from bayesdiv._minimise import minimise
-from bayesdiv._quantities import Quantity
+from bayesdiv._samples.counts import as_counts
 
 
 def baselines(
@@ -64,11 +64,11 @@ def baselines(
 
     results = {
         "plug-in": community(sample.times_seen / size, sample.clusters, 1.0),
-        "chao1": richness(_classical.chao1(sample, prob)),
-        "ace": richness(_classical.ace(sample, prob)),
-        "good-turing": {"coverage": Estimate(_classical.good_turing_coverage(sample))},
-        "chao-jost": entropies(_classical.chao_jost_entropies(sample, orders, prob, rng))
-        | {"coverage": Estimate(_classical.chao_jost_coverage(sample))},
+        "chao1": richness(classical.chao1(sample, prob)),
+        "ace": richness(classical.ace(sample, prob)),
+        "good-turing": {"coverage": Estimate(classical.good_turing_coverage(sample))},
+        "chao-jost": entropies(classical.chao_jost_entropies(sample, orders, prob, rng))
+        | {"coverage": Estimate(classical.chao_jost_coverage(sample))},
     }
     for method in ("clusters", "ranks"):
         found = minimise(sample, method)

@@ -7,18 +7,18 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from bayesdiv._counts import as_counts
-from bayesdiv._errors import InputError, check_integer
-from bayesdiv._grouped import check_orders
+from bayesdiv._base.errors import InputError, check_integer
+from bayesdiv._base.grouped import check_orders
 from bayesdiv._model.families import Family, Unavailable
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.richness import TabulatedPrior
 from bayesdiv._posterior.streams import Stream, resolve_seed, sample_seed, stream
+from bayesdiv._samples.counts import as_counts
 
 if TYPE_CHECKING:
     import pymc
 
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.result import Fit
     from bayesdiv._posterior.sampler import Settings
 
 
@@ -90,12 +90,12 @@ def fit(
 
 def solve(problem: Problem, settings: Settings, orders: Sequence[float], graph: Any = None) -> Fit:
     """Sample a checked problem, through `graph` if that is given."""
-    from bayesdiv._fit import Fit
+    from bayesdiv._fit.record import Record
+    from bayesdiv._fit.result import Fit
     from bayesdiv._posterior.conditions import assess
     from bayesdiv._posterior.native_target import has_kernel, native_target
     from bayesdiv._posterior.predictive import predict_clusters
     from bayesdiv._posterior.sampler import sample
-    from bayesdiv._record import Record
 
     kept = problem
     if problem.richness_prior is not None:

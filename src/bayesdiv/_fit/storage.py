@@ -16,17 +16,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import InputError
-from bayesdiv._files import replacing
-from bayesdiv._libraries import groups_of
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.files import replacing
+from bayesdiv._base.libraries import groups_of
+from bayesdiv._fit.record import Record
 from bayesdiv._model.families import FAMILIES, BuiltIn, Family, Unavailable
 from bayesdiv._model.priors import Prior
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.quadrature import Quadrature
 from bayesdiv._model.richness import TabulatedPrior
 from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
-from bayesdiv._record import Record
+from bayesdiv._samples.counts import Counts
 from bayesdiv._version import __version__
 
 FORMAT = 1

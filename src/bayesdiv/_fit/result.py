@@ -12,10 +12,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesdiv._counts import Counts
-from bayesdiv._errors import check_share
-from bayesdiv._grouped import Floats, check_orders, grouped_renyi, log_of_base
-from bayesdiv._libraries import container
+from bayesdiv._base.errors import check_share
+from bayesdiv._base.grouped import Floats, check_orders, grouped_renyi, log_of_base
+from bayesdiv._base.libraries import container
+from bayesdiv._base.quantities import Quantity, quantities, readable
+from bayesdiv._base.text import counted
+from bayesdiv._fit.record import Record
+from bayesdiv._fit.storage import read, write
 from bayesdiv._minimise import Baseline, minimise
 from bayesdiv._model.families import Family
 from bayesdiv._model.problem import Problem
@@ -23,10 +26,7 @@ from bayesdiv._posterior import species
 from bayesdiv._posterior.abundance import Abundance
 from bayesdiv._posterior.communities import Communities
 from bayesdiv._posterior.streams import sample_seed
-from bayesdiv._quantities import Quantity, quantities, readable
-from bayesdiv._record import Record
-from bayesdiv._storage import read, write
-from bayesdiv._text import counted
+from bayesdiv._samples.counts import Counts
 
 
 class Fit:

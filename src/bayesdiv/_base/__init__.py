@@ -1,0 +1,1 @@
+"""What every layer uses: errors, safe text, atomic files, entropies and their names."""

@@ -1,0 +1,1 @@
+"""The classical estimators, beside the paper's minimisers."""

@@ -1,0 +1,1 @@
+"""Fitting one sample, the result, and its saved file."""

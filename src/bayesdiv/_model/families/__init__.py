@@ -1,0 +1,60 @@
+"""Priors on the ranks: each is a distribution of the species' log abundances."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol, runtime_checkable
+
+import numpy as np
+
+from bayesdiv._base.errors import InputError, check_choice
+from bayesdiv._base.grouped import Floats
+from bayesdiv._model.families.contract import BuiltIn, Family, Nodes, Unavailable
+from bayesdiv._model.families.dirichlet import Dirichlet
+from bayesdiv._model.families.flexible import Flexible, bump_basis
+from bayesdiv._model.families.lognormal import Lognormal
+from bayesdiv._model.priors import Prior, check_prior, declare
+from bayesdiv._samples.counts import Counts
+
+__all__ = [
+    "BuiltIn",
+    "Dirichlet",
+    "Family",
+    "Flexible",
+    "Lognormal",
+    "Nodes",
+    "Unavailable",
+    "bump_basis",
+]
+
+_TAIL_START = 150
+
+FAMILIES: dict[str, Any] = {family.name: family for family in (Flexible, Dirichlet, Lognormal)}
+
+
+def as_family(model: Any) -> Family:
+    """Accept a family's name or a family."""
+    if isinstance(model, str):
+        return FAMILIES[check_choice("model", model, FAMILIES)]()
+    if isinstance(model, type) or not isinstance(model, Family):
+        raise InputError(
+            f"model must be one of {', '.join(FAMILIES)}, or an object with a name and a "
+            f"log_density method, such as Lognormal(); not {model!r}"
+        )
+    return model
+
+
+def default_log_prior(family: Family, richness: Floats) -> Floats:
+    """The prior on N: 1/N, with a lighter tail under the flexible family.
+
+    That family holds power laws, under which no sample can tell a thousand rare species from a
+    million rarer ones. With 1/N alone its upper limit would be the end of the grid.
+    """
+    tail = 2 * np.log(richness + _TAIL_START) if isinstance(family, Flexible) else 0
+    return -np.log(richness) - tail
+
+
+def default_prior_formula(family: Family) -> str:
+    """`default_log_prior` as a methods section would give it."""
+    return f"1/(N (N + {_TAIL_START})²)" if isinstance(family, Flexible) else "1/N"

@@ -1,0 +1,67 @@
+"""What a prior on the ranks must provide."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
+
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.grouped import Floats
+from bayesdiv._model.priors import Prior, check_prior
+from bayesdiv._samples.counts import Counts
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """The points at which a `Family` gives its density.
+
+    `log_abundance` is the log of a species' expected count, as a NumPy array. `centred` is that
+    less the model's free `location`, as a tensor. A density should be no narrower than
+    `resolution`, which is far below what `counts` can detect.
+    """
+
+    log_abundance: Floats
+    centred: Any
+    resolution: float
+    counts: Counts
+
+
+@runtime_checkable
+class Family(Protocol):
+    """What `fit` needs of a prior on the ranks. Any class with these two members will do."""
+
+    @property
+    def name(self) -> str:
+        """The name in tables and saved fits."""
+
+    def log_density(self, nodes: Nodes) -> Any:
+        """Declare the shape's PyMC variables; return the log density of log abundance.
+
+        It is called inside a PyMC model, and need not be normalised.
+        """
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """A family whose fields are priors, or numbers that fix their parameters."""
+
+    def __post_init__(self) -> None:
+        for item in dataclasses.fields(self):
+            positive = not item.metadata.get("signed")
+            checked = check_prior(item.name, getattr(self, item.name), positive=positive)
+            object.__setattr__(self, item.name, checked)
+
+    @property
+    def priors(self) -> dict[str, Prior | float]:
+        return {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
+
+
+@dataclass(frozen=True)
+class Unavailable:
+    """Stands for a user's family or extended model in a fit, which keeps draws but no code."""
+
+    name: str
+
+    def log_density(self, nodes: Nodes) -> Any:
+        raise InputError(f"a fit keeps the draws of the model {self.name!r}, but not its code")

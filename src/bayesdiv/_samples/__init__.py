@@ -1,0 +1,1 @@
+"""The kinds of sample, and the bundled ones."""
