@@ -28,6 +28,7 @@ if _typing.TYPE_CHECKING:
     from bayesdiv._questions.traits import trait_mean
     from bayesdiv._samples.counts import Counts
     from bayesdiv._samples.examples import example
+    from bayesdiv._samples.units import Units
     from bayesdiv._survey.fitting import fit_many
     from bayesdiv._survey.survey import Survey
     from bayesdiv._tables.reader import read_table
@@ -49,6 +50,7 @@ _HOMES = {
     "Baseline": "_minimise",
     "Counts": "_samples.counts",
     "InputError": "_base.errors",
+    "Units": "_samples.units",
     "Table": "_tables.table",
     "baselines": "_baselines.table",
     "example": "_samples.examples",
@@ -78,6 +80,7 @@ __all__ = [
     "Prior",
     "Survey",
     "Table",
+    "Units",
     "__version__",
     "accumulation",
     "baselines",

@@ -47,8 +47,8 @@ class Counts:
 
         Zeros are dropped, and the counts of a repeated name add up.
         """
-        names, values = _split_names(abundances)
-        found = _whole_numbers(
+        names, values = split_names(abundances)
+        found = whole_numbers(
             values, lambda j: f"the count of {names[j]!r}" if names else f"count number {j + 1}"
         )
         if not found.any():
@@ -60,14 +60,14 @@ class Counts:
         for index in np.flatnonzero(found):
             totals[names[index]] += int(found[index])
         ranked = sorted(totals, key=lambda name: (-totals[name], name))
-        summed = _whole_numbers([totals[n] for n in ranked], lambda j: f"the sum of {ranked[j]!r}")
+        summed = whole_numbers([totals[n] for n in ranked], lambda j: f"the sum of {ranked[j]!r}")
         return _build(*np.unique(summed, return_counts=True), tuple(ranked))
 
     @classmethod
     def from_frequencies(cls, times_seen: Any, species: Any) -> Counts:
         """Take a frequency table: `species[j]` species were seen `times_seen[j]` times each."""
-        times = _whole_numbers(times_seen, lambda j: f"times seen in row {j + 1}")
-        clusters = _whole_numbers(species, lambda j: f"the number of species in row {j + 1}")
+        times = whole_numbers(times_seen, lambda j: f"times seen in row {j + 1}")
+        clusters = whole_numbers(species, lambda j: f"the number of species in row {j + 1}")
         if times.size != clusters.size:
             raise InputError(
                 f"{times.size} values of times seen, but {clusters.size} numbers of species"
@@ -80,7 +80,7 @@ class Counts:
                 "times seen is 0 for some species: leave that row out, as it is what is estimated"
             )
         distinct, position = np.unique(times, return_inverse=True)
-        summed = _whole_numbers(
+        summed = whole_numbers(
             np.bincount(position, weights=clusters),
             lambda j: f"the number of species seen {distinct[j]} times",
         )
@@ -150,19 +150,23 @@ def as_counts(data: Any) -> Counts:
     return counts
 
 
+def frozen(values: Any) -> Integers:
+    """A read-only copy. An array over bytes cannot be made writeable again."""
+    return np.frombuffer(np.asarray(values, np.int64).tobytes(), np.int64)
+
+
 def _build(times_seen: Integers, clusters: Integers, names: tuple[str, ...] | None) -> Counts:
     counts = object.__new__(Counts)
     for field, values in (("times_seen", times_seen), ("clusters", clusters)):
-        # An array over bytes cannot be made writeable again.
-        frozen = np.frombuffer(np.asarray(values, np.int64).tobytes(), np.int64)
-        object.__setattr__(counts, field, frozen)
+        object.__setattr__(counts, field, frozen(values))
     object.__setattr__(counts, "names", names)
     if counts.sample_size > _MAX_INDIVIDUALS:
         raise InputError(f"{counts.sample_size} individuals are more than the limit of 10^18")
     return counts
 
 
-def _split_names(data: Any) -> tuple[list[str] | None, Any]:
+def split_names(data: Any) -> tuple[list[str] | None, Any]:
+    """The species' names, if the data have any, and their values."""
     if isinstance(data, Mapping):
         return [str(name) for name in data], list(data.values())
     if getattr(data, "ndim", None) == 1 and hasattr(data, "to_series"):
@@ -173,7 +177,7 @@ def _split_names(data: Any) -> tuple[list[str] | None, Any]:
     return None, data
 
 
-def _whole_numbers(values: Any, label: Callable[[int], str]) -> Integers:
+def whole_numbers(values: Any, label: Callable[[int], str]) -> Integers:
     """Convert without rounding; `label` names the place of a bad value."""
     if isinstance(values, str | bytes | Set) or not isinstance(values, Iterable):
         raise InputError(
