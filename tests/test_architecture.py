@@ -32,3 +32,12 @@ def test_imports_run_one_way():
 def test_only_theory_and_plots_are_public_modules():
     public = {name for name in imports() if "._" not in name}
     assert public == {"bayesdiv", "bayesdiv.plots", "bayesdiv.theory"}
+
+
+def test_only_the_fit_package_reaches_into_a_fit():
+    reaching = [
+        path.name
+        for path in PACKAGE.rglob("*.py")
+        if path.parent.name != "_fit" and "._view" in path.read_text(encoding="utf-8")
+    ]
+    assert reaching == []

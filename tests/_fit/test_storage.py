@@ -8,6 +8,7 @@ from scipy import special, stats
 
 import bayesdiv as bd
 from bayesdiv._base.libraries import az, groups_of, quietly
+from bayesdiv._fit.view import view
 
 COUNTS = {"Åsa / ü": 9, "NA": 4, "=x": 2, "a\0b": 2, "c": 1, "d": 1}
 
@@ -31,7 +32,7 @@ def test_a_fit_comes_back_whole(options, tmp_path):
         xr.testing.assert_identical(groups_of(loaded.idata)[name], group)
     assert loaded.diagnostics.equals(fit.diagnostics)
     assert loaded.ranks().equals(fit.ranks())
-    assert np.array_equal(loaded._problem.log_prior, fit._problem.log_prior)
+    assert np.array_equal(view(loaded).problem.log_prior, view(fit).problem.log_prior)
     with quietly():
         assert "richness" in az.from_netcdf(tmp_path / "first.nc").posterior
 

@@ -8,6 +8,7 @@ import pytest
 import bayesdiv as bd
 from bayesdiv._base.libraries import az
 from bayesdiv._fit.solve import solve
+from bayesdiv._fit.view import view
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.sampler import Settings
 
@@ -39,7 +40,7 @@ def test_halving_both_grids_changes_nothing_beyond_monte_carlo_error(name):
         for seed, each in enumerate((problem, finer))
     ]
     assert not any("converged" in warning for fit in fits for warning in fit.warnings)
-    pooled = [{quantity.name: x for quantity, x in fit._draws().items()} for fit in fits]
+    pooled = [{quantity.name: x for quantity, x in view(fit).draws().items()} for fit in fits]
     for quantity in ("richness", "shannon", "renyi2", "coverage"):
         both = np.array([draws[quantity].reshape(4, -1) for draws in pooled])
         for limit in np.quantile(both, [0.025, 0.5, 0.975]):

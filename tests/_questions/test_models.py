@@ -5,6 +5,7 @@ from scipy import special, stats
 
 import bayesdiv as bd
 from bayesdiv._base.libraries import OLD_ARVIZ, az, container, quietly
+from bayesdiv._fit.view import view
 from bayesdiv._questions import models
 
 QUICK = {"seed": 1, "draws": 150, "tune": 150, "progress": False}
@@ -15,7 +16,7 @@ def test_the_table_is_that_of_arviz_on_every_species(spider_fit):
     fits = {model: spider_fit("girdled", model) for model in ("flexible", "dirichlet", "lognormal")}
     expanded = {}
     for name, fit in fits.items():
-        abundance, counts = fit._communities.abundance, fit.counts.abundances.astype(float)
+        abundance, counts = view(fit).communities.abundance, fit.counts.abundances.astype(float)
         logs = abundance.log_probability(counts) - np.log(abundance.at_least(np.ones(1)))
         values = xr.Dataset({"x": (("chain", "draw", "species"), logs.reshape(4, -1, 26))})
         expanded[name] = container({"posterior": values, "log_likelihood": values})

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import bayesdiv as bd
+from bayesdiv._fit.view import view
 
 LIMITS = ["estimate", "low", "high"]
 
@@ -25,7 +26,7 @@ def test_new_species_match_the_exact_occupancy_law(even_fit, more):
 def test_new_species_match_further_samples_from_the_posterior(small_fit):
     fit, _ = small_fit
     rng, found = np.random.default_rng(1), []
-    for _, levels, species, times_seen in fit._communities.each():
+    for _, levels, species, times_seen in view(fit).communities.each():
         counts = rng.multinomial(400, np.repeat(levels, species), 10)
         found += list((counts[:, np.repeat(times_seen == 0, species)] > 0).sum(axis=1))
     row = bd.new_species(fit, 400).loc[400]

@@ -6,6 +6,7 @@ import pytest
 from scipy import special
 
 import bayesdiv as bd
+from bayesdiv._fit.view import view
 from bayesdiv._model.families import Unavailable
 
 LIMITS = ["estimate", "low", "high"]
@@ -45,6 +46,6 @@ def test_a_shape_variant_is_the_fit_under_that_prior(quick_fit):
 
 def test_a_fit_without_its_code_is_refused(even_fit):
     fit = copy.copy(even_fit)
-    fit._problem = dataclasses.replace(fit._problem, family=Unavailable("mine"))
+    view(fit).problem = dataclasses.replace(view(fit).problem, family=Unavailable("mine"))
     with pytest.raises(bd.InputError, match="'mine' but not its code"):
         bd.prior_sensitivity(fit)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from bayesdiv._base.grouped import log_of_base
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Quantity(NamedTuple):
@@ -45,6 +47,8 @@ def quantities(orders: Sequence[float]) -> list[Quantity]:
 
 def readable(summary: pd.DataFrame, prob: float) -> pd.DataFrame:
     """Write a summary's numbers as text, with "at least" where only a lower limit is known."""
+    import pandas as pd
+
     rows = []
     for row in summary.to_dict("records"):
         places = _places(row)

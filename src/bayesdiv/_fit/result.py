@@ -13,12 +13,12 @@ import pandas as pd
 import xarray as xr
 
 from bayesdiv._base.errors import check_share
-from bayesdiv._base.grouped import Floats, check_orders, grouped_renyi, log_of_base
 from bayesdiv._base.libraries import container
-from bayesdiv._base.quantities import Quantity, quantities, readable
+from bayesdiv._base.quantities import readable
 from bayesdiv._base.text import counted
 from bayesdiv._fit.record import Record
 from bayesdiv._fit.storage import read, write
+from bayesdiv._fit.view import View
 from bayesdiv._minimise import Baseline, minimise
 from bayesdiv._model.families import Family
 from bayesdiv._model.problem import Problem
@@ -35,12 +35,11 @@ class Fit:
     def __init__(
         self, problem: Problem, groups: dict[str, xr.Dataset], abundance: Abundance, record: Record
     ) -> None:
-        self._problem, self._record = problem, record
         self._idata = container(groups)
-        self._posterior = groups["posterior"]
-        unseen = self._posterior["unseen"].values.ravel()
+        unseen = groups["posterior"]["unseen"].values.ravel()
         seed = sample_seed(record.seed, problem.counts)
-        self._communities = Communities(problem.trusted, problem.min_count, abundance, unseen, seed)
+        communities = Communities(problem.trusted, problem.min_count, abundance, unseen, seed)
+        self._view = View(problem, groups["posterior"], communities, record)
 
     @property
     def idata(self) -> Any:
@@ -50,49 +49,49 @@ class Fit:
     @property
     def counts(self) -> Counts:
         """The sample."""
-        return self._problem.counts
+        return self._view.problem.counts
 
     @property
     def family(self) -> Family:
         """The prior on the ranks."""
-        return self._problem.family
+        return self._view.problem.family
 
     @property
     def max_species(self) -> int:
         """The end of the grid over N, given or default."""
-        return self._problem.cap
+        return self._view.problem.cap
 
     @property
     def min_count(self) -> int:
         """Species seen fewer times were treated as unseen."""
-        return self._problem.min_count
+        return self._view.problem.min_count
 
     @property
     def seed(self) -> int:
         """The seed that gives this fit again."""
-        return self._record.seed
+        return self._view.record.seed
 
     @property
     def warnings(self) -> list[str]:
         """Reasons for care. Each names a condition and what to do about it."""
-        return list(self._record.warnings)
+        return list(self._view.record.warnings)
 
     @property
     def diagnostics(self) -> pd.DataFrame:
         """R-hat and bulk and tail ESS of the quantities and parameters; NaN for a constant."""
-        return self._record.diagnostics.copy()
+        return self._view.record.diagnostics.copy()
 
     @cached_property
     def model(self) -> Any:
         """The PyMC model; see `build_model`."""
         from bayesdiv._model.graph import graph_of
 
-        return graph_of(self._problem)
+        return graph_of(self._view.problem)
 
     @cached_property
     def baseline(self) -> Baseline:
         """The answer of the paper's first minimiser, whose coarse pass started the sampler."""
-        return minimise(self._problem.trusted, max_species=self.max_species)
+        return minimise(self._view.problem.trusted, max_species=self.max_species)
 
     def summary(
         self, prob: float = 0.95, *, q: float | Iterable[float] = (), base: float | None = None
@@ -103,28 +102,19 @@ class Fit:
         that is true, only `low` is set by the data. `q` adds orders to those of the fit. Entropies
         are in nats unless a `base` is given.
         """
-        tail, trusted = (1 - check_share("prob", prob)) / 2, self._problem.trusted
-        levels = trusted.times_seen / trusted.sample_size
-        rows = {}
-        for quantity, draws in self._draws(q, base).items():
-            if quantity.kind in ("renyi", "hill"):
-                entropy = grouped_renyi(levels, trusted.clusters, quantity.order)
-                observed = quantity.of_entropy(entropy, base)
-            else:
-                observed = {"richness": trusted.observed_species, "unseen": 0, "coverage": 1}[
-                    quantity.kind
-                ]
+        tail, rows = (1 - check_share("prob", prob)) / 2, {}
+        for quantity, draws in self._view.draws(q, base).items():
             whole = quantity.kind in ("richness", "unseen")
             estimate, low, high = np.quantile(
                 draws, [0.5, tail, 1 - tail], method="inverted_cdf" if whole else "linear"
             )
             rows[quantity.name] = {
-                "observed": float(observed),
+                "observed": self._view.observed(quantity, base),
                 "estimate": float(estimate),
                 "low": float(low),
                 "high": float(high),
-                "unit": quantity.unit(base),
-                "lower_limit_only": self._lower_limit_only(quantity),
+                "unit": self._view.unit(quantity, base),
+                "lower_limit_only": self._view.lower_limit_only(quantity),
             }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
 
@@ -134,14 +124,18 @@ class Fit:
         They are the communities behind the entropies, draw for draw. To save memory, keep every
         `thin`-th draw, or only the `top` ranks.
         """
-        return species.rank_draws(self._communities, self._posterior.sizes["chain"], thin, top)
+        return species.rank_draws(
+            self._view.communities, self._view.posterior.sizes["chain"], thin, top
+        )
 
     def species_probabilities(self, *, thin: int = 1) -> xr.DataArray:
         """Draw each observed species' probability, along `chain`, `draw` and `species`.
 
         Species are in the order of `Counts.abundances`. A draw sums to its coverage.
         """
-        return species.species_draws(self._communities, self._posterior.sizes["chain"], thin)
+        return species.species_draws(
+            self._view.communities, self._view.posterior.sizes["chain"], thin
+        )
 
     def predicted_clusters(self, prob: float = 0.95) -> pd.DataFrame:
         """Tabulate observed against posterior predictive numbers of species, by times seen."""
@@ -160,30 +154,13 @@ class Fit:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit as netCDF, atomically. `load` reads it, and so does ArviZ."""
-        write(path, self._problem, self.idata, self._communities.abundance, self._record)
-
-    def _draws(self, q: Any = (), base: float | None = None) -> dict[Quantity, Floats]:
-        """Flat draws of every quantity in the summary."""
-        log_of_base(base)
-        stored = self._posterior["q"].values.tolist()
-        orders = check_orders([*(order for order in stored if order), *check_orders(q)])
-        renyi = self._renyi(orders)
-        return {
-            quantity: quantity.of_entropy(renyi[:, orders.index(quantity.order)], base)
-            if quantity.kind in ("renyi", "hill")
-            else self._posterior[quantity.kind].values.ravel()
-            for quantity in quantities(orders)
-        }
-
-    def _renyi(self, orders: list[float]) -> Floats:
-        """Flat draws of the entropies in nats, a column per order."""
-        stored = self._posterior["renyi"]
-        if set(orders) <= set(stored["q"].values):
-            return stored.sel(q=orders).values.reshape(-1, len(orders))
-        return np.concatenate([block.renyi(orders) for block in self._communities.blocks()])
-
-    def _lower_limit_only(self, quantity: Quantity) -> bool:
-        return quantity.kind != "coverage" and min(quantity.order, 1) < self._record.open_orders
+        write(
+            path,
+            self._view.problem,
+            self.idata,
+            self._view.communities.abundance,
+            self._view.record,
+        )
 
     def _heading(self) -> str:
         return (

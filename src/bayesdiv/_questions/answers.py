@@ -12,6 +12,7 @@ import pandas as pd
 from bayesdiv._base.errors import InputError, check_integer, check_share
 from bayesdiv._base.grouped import Floats, check_order
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._fit.view import view
 from bayesdiv._questions.subsamples import LARGEST_ORDER
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ def is_open(fit: Fit, quantity: Quantity, size: Any) -> Any:
 
     The counts foretell a sample of up to twice their size, whatever lies in the unseen tail.
     """
-    return fit._lower_limit_only(quantity) & (size > 2 * fit._problem.trusted.sample_size)
+    return view(fit).lower_limit_only(quantity) & (size > 2 * view(fit).effort)
 
 
 def levels(prob: Any) -> list[float]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bayesdiv._base.errors import check_share
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
 from bayesdiv._questions.spectrum import Spectrum
 from bayesdiv._questions.subsamples import rarefy
@@ -52,7 +53,7 @@ def accumulation(
 
 def _sizes(fit: Fit) -> list[int]:
     """Twenty sizes each side of the sample, closer where the curves are steep."""
-    total = fit._problem.trusted.sample_size
+    total = view(fit).effort
     rarefied = (1 + (total - 1) * step**2 // 19**2 for step in range(20))
     return sorted({*rarefied, *(total + total * step // 20 for step in range(1, 21))})
 
@@ -60,7 +61,7 @@ def _sizes(fit: Fit) -> list[int]:
 def _curves(fit: Fit, sizes: list[int], orders: list[float], prob: float) -> pd.DataFrame:
     spectrum, floats = Spectrum.of(fit), np.array(sizes, float)
     draws = np.dstack([spectrum.hill(sizes, orders), spectrum.coverage(floats)])
-    columns = {"observed": rarefy(fit._problem.trusted, sizes, orders)}
+    columns = {"observed": rarefy(view(fit).trusted, sizes, orders)}
     columns |= answers.interval(draws, prob)
     quantities = [*map(answers.hill_quantity, orders), Quantity("coverage")]
     tables = {

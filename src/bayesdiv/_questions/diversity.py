@@ -13,6 +13,7 @@ import pandas as pd
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.grouped import Floats, check_orders, log_of_base
 from bayesdiv._base.quantities import Quantity, quantities
+from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
 from bayesdiv._questions.spectrum import Crossing, Spectrum
 from bayesdiv._questions.subsamples import rarefy
@@ -60,9 +61,9 @@ class Standard:
         if size is not None or coverage is not None:
             answers.check_sample_order(orders[-1])
         if isinstance(size, str) and size == SMALLEST:
-            size = min((fit._problem.trusted.sample_size for fit in fits), default=1)
+            size = min((view(fit).effort for fit in fits), default=1)
         if isinstance(coverage, str) and coverage == SMALLEST:
-            medians = (float(fit._posterior["coverage"].median()) for fit in fits)
+            medians = (float(view(fit).posterior["coverage"].median()) for fit in fits)
             coverage = min([_FULLEST, *medians])
         return cls(
             None if size is None else answers.check_size("size", size),
@@ -85,15 +86,15 @@ class Standard:
                 draws.astype(float),
                 observed[quantity.name],
                 quantity.unit(self.base),
-                fit._lower_limit_only(quantity),
+                view(fit).lower_limit_only(quantity),
                 whole=quantity.kind in ("richness", "unseen"),
             )
-            for quantity, draws in fit._draws(self.orders, self.base).items()
+            for quantity, draws in view(fit).draws(self.orders, self.base).items()
             if quantity in wanted
         }
 
     def _sample(self, fit: Fit) -> dict[str, Measure]:
-        spectrum, orders, trusted = Spectrum.of(fit), [0.0, *self.orders], fit._problem.trusted
+        spectrum, orders, trusted = Spectrum.of(fit), [0.0, *self.orders], view(fit).trusted
         if self.size is not None:
             hill = spectrum.hill([self.size], orders)[:, 0]
             coverage = spectrum.coverage(np.array([float(self.size)]))[:, 0]

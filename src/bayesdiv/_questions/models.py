@@ -13,6 +13,7 @@ import scipy
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.grouped import Floats
 from bayesdiv._fit.solve import fit as fit_model
+from bayesdiv._fit.view import view
 from bayesdiv._model.families import FAMILIES, Family, as_family
 from bayesdiv._posterior.streams import resolve_seed
 from bayesdiv._questions.answers import named_fits
@@ -81,7 +82,7 @@ def check_models(models: Any) -> dict[str, Family]:
 
 def rank_fits(fits: Mapping[str, Fit], prob: float) -> pd.DataFrame:
     """The comparison, under column names that do not depend on ArviZ's generation."""
-    first, *others = (fit._problem for fit in fits.values())
+    first, *others = (view(fit).problem for fit in fits.values())
     clusters = first.trusted.clusters
     for other in others:
         if other.min_count != first.min_count or not (
@@ -96,7 +97,7 @@ def rank_fits(fits: Mapping[str, Fit], prob: float) -> pd.DataFrame:
     names = sorted(scores, key=lambda name: -(clusters @ scores[name]["elpd"]))
     pointwise = np.column_stack([scores[name]["elpd"] for name in names])
     differences = pointwise - pointwise[:, :1]
-    limit = min(1 - 1 / np.log10(min(len(fit._communities) for fit in fits.values())), 0.7)
+    limit = min(1 - 1 / np.log10(min(len(view(fit).communities) for fit in fits.values())), 0.7)
     richness = pd.DataFrame([fits[name].summary(prob).loc["richness"] for name in names], names)
     table = {
         "rank": range(len(names)),
@@ -122,11 +123,11 @@ def leave_one_out(fit: Fit) -> pd.DataFrame:
     """`elpd`, `p` and `pareto_k` of one species with each of the distinct counts."""
     from bayesdiv._base.libraries import pointwise_loo
 
-    times, abundance = fit._problem.trusted.times_seen.astype(float), fit._communities.abundance
+    times, abundance = view(fit).trusted.times_seen.astype(float), view(fit).communities.abundance
     knots = _knots(times)
     seen = abundance.at_least(np.array([float(fit.min_count)]))
     log_likelihood = abundance.log_probability(knots) - np.log(seen)
-    shape = fit._posterior.sizes["chain"], -1, knots.size
+    shape = view(fit).posterior.sizes["chain"], -1, knots.size
     elpd, pareto_k = pointwise_loo(log_likelihood.reshape(shape))
     within = scipy.special.logsumexp(log_likelihood, axis=0) - np.log(len(log_likelihood))
     scores = np.column_stack([elpd, within - elpd])

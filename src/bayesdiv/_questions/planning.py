@@ -13,6 +13,7 @@ from scipy import special
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.grouped import Floats
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
 from bayesdiv._questions.spectrum import Crossing, Spectrum
 
@@ -40,7 +41,7 @@ def new_species(
     chosen, levels = check_more(more), answers.levels(prob)
 
     def table(one: Fit) -> pd.DataFrame:
-        trusted = one._problem.trusted
+        trusted = view(one).trusted
         sizes = chosen or [trusted.sample_size]
         floats = np.array(sizes, float)
         trials, chance = _binomial(one, floats)
@@ -80,7 +81,7 @@ def effort(
         raise InputError("give a coverage or a share of the species to reach, such as 0.95")
 
     def table(one: Fit) -> pd.DataFrame:
-        spectrum, trusted = Spectrum.of(one, unseen_only=True), one._problem.trusted
+        spectrum, trusted = Spectrum.of(one, unseen_only=True), view(one).trusted
         rows = []
         for target, level in targets:
             if target == "coverage":
@@ -125,7 +126,7 @@ def _binomial(fit: Fit, sizes: Floats) -> tuple[Floats, Floats]:
     rate = spectrum.probabilities[:, None] * np.exp(spectrum.log_missed(np.maximum(sizes - 1, 0)))
     competition = sizes * np.maximum((species @ rate) ** 2 - species @ rate**2, 0)
     mean_less_variance = species @ np.expm1(spectrum.log_missed(sizes)) ** 2 + competition
-    unseen = spectrum.richness[:, None] - fit._problem.trusted.observed_species
+    unseen = spectrum.richness[:, None] - view(fit).trusted.observed_species
     matched = np.rint(mean**2 / np.maximum(mean_less_variance, 1e-300))
     trials = np.minimum(np.maximum(matched, np.ceil(mean - 1e-6)), np.minimum(unseen, sizes))
     return trials, np.minimum(mean / np.maximum(trials, 1), 1)

@@ -14,6 +14,7 @@ import pandas as pd
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.grouped import Floats
 from bayesdiv._fit.solve import solve
+from bayesdiv._fit.view import view
 from bayesdiv._model.families import BuiltIn, Unavailable, default_log_prior
 from bayesdiv._model.priors import widen
 from bayesdiv._model.problem import Problem
@@ -60,10 +61,12 @@ def prior_sensitivity(
         )
     q = list(q) if isinstance(q, Iterator) else q
     own = fit.summary(prob, q=q, base=base)
-    sizes, orders = fit._posterior.sizes, fit._posterior["q"].values.tolist()
-    settings = Settings(sizes["draw"], fit._record.tune, sizes["chain"], None, fit.seed, progress)
+    sizes, orders = view(fit).posterior.sizes, view(fit).posterior["q"].values.tolist()
+    settings = Settings(
+        sizes["draw"], view(fit).record.tune, sizes["chain"], None, fit.seed, progress
+    )
     tables = {"as fitted": own}
-    for name, problem in _variants(fit._problem):
+    for name, problem in _variants(view(fit).problem):
         refit = solve(problem, settings, orders)
         tables[name] = refit.summary(prob, q=q, base=base)
         for warning in refit.warnings if progress else ():

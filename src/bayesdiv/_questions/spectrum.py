@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from bayesdiv._base.grouped import Floats
+from bayesdiv._fit.view import view
 from bayesdiv._posterior.abundance import TabulatedAbundance
 from bayesdiv._questions.subsamples import community_terms, hill_numbers
 
@@ -41,7 +42,7 @@ class Spectrum:
     @classmethod
     def of(cls, fit: Fit, *, unseen_only: bool = False) -> Spectrum:
         """Lay out about a thousand of the fit's draws: every species, or those not in its data."""
-        communities = _thinned(fit._communities)
+        communities = _thinned(view(fit).communities)
         table = np.zeros((len(communities), _NODES.size))
         for block in communities.blocks():
             kept = block.times_seen == 0 if unseen_only else slice(None)

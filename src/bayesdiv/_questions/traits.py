@@ -12,6 +12,7 @@ from scipy import special
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.grouped import Floats
 from bayesdiv._base.text import listed, quoted
+from bayesdiv._fit.view import view
 from bayesdiv._posterior.streams import Stream, stream
 from bayesdiv._questions import answers
 from bayesdiv._samples.counts import Counts
@@ -47,15 +48,15 @@ def trait_mean(fit: Fit | Mapping[str, Fit], traits: Any, *, prob: float = 0.95)
 
 
 def _means(fit: Fit, frame: pd.DataFrame, prob: float) -> pd.DataFrame:
-    trusted = fit._problem.trusted
+    trusted = view(fit).trusted
     values = _values(trusted, frame)
-    parts = zip(*(_moments(block, values) for block in fit._communities.blocks()), strict=True)
+    parts = zip(*(_moments(block, values) for block in view(fit).communities.blocks()), strict=True)
     centre, deviation, unseen, dominance = map(np.concatenate, parts)
     rarest = np.cumsum(trusted.clusters)
     rare = rarest[min(int(np.searchsorted(rarest, _RAREST)), rarest.size - 1)]
     draws = np.empty_like(centre)
     for j, trait in enumerate(values.T):
-        rng = stream(fit._communities.seed, Stream.SPECIES, 0, 0)
+        rng = stream(view(fit).communities.seed, Stream.SPECIES, 0, 0)
         seen = centre[:, j] + deviation[:, j] * rng.standard_normal(len(centre))
         hidden = unseen * _unseen_mean(trait[:rare], dominance, rng)
         draws[:, j] = np.clip(seen + hidden, trait.min(), trait.max())

@@ -6,6 +6,7 @@ import platform
 from importlib import metadata
 from typing import TYPE_CHECKING
 
+from bayesdiv._fit.view import view
 from bayesdiv._model.families import BuiltIn, default_prior_formula
 from bayesdiv._model.priors import Prior
 from bayesdiv._posterior.convergence import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS
@@ -24,11 +25,11 @@ _MODELS = {
 
 def methods(fit: Fit, prob: float, samples: int, converged: int) -> str:
     """Describe the analysis of `samples` samples that were fitted as `fit` was."""
-    family, sizes = fit.family, fit._posterior.sizes
+    family, sizes = fit.family, view(fit).posterior.sizes
     assert isinstance(family, BuiltIn)
     priors = "; ".join(_prior(name, prior) for name, prior in family.priors.items())
     on_richness = default_prior_formula(family)
-    cap = f" up to {fit.max_species:,}" if fit._problem.max_species else ""
+    cap = f" up to {fit.max_species:,}" if view(fit).problem.max_species else ""
     dropped = f"Species seen fewer than {fit.min_count} times were treated as unseen. "
     if samples == 1:
         passed = "The fit met" if converged else "The fit did not meet"

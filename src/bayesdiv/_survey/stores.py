@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.files import replacing
+from bayesdiv._fit.view import view
 from bayesdiv._model.families import Unavailable
 from bayesdiv._survey.filenames import slug
 from bayesdiv._survey.recipe import Findings, Fitted
@@ -41,7 +42,9 @@ class Spool:
     @staticmethod
     def pack(fit: Fit) -> bytes:
         # A user's family may not pickle. The survey keeps it, and gives it back.
-        fit._problem = dataclasses.replace(fit._problem, family=Unavailable(fit.family.name))
+        view(fit).problem = dataclasses.replace(
+            view(fit).problem, family=Unavailable(fit.family.name)
+        )
         return pickle.dumps(fit, pickle.HIGHEST_PROTOCOL)
 
     def put(self, name: str, fitted: Fitted) -> None:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from bayesdiv._base.grouped import check_orders
 from bayesdiv._base.text import counted, listed, printable, quoted
+from bayesdiv._fit.view import view
 from bayesdiv._survey.recipe import Findings, Recipe
 from bayesdiv._survey.stores import Folder, Spool
 
@@ -97,11 +98,11 @@ class Survey(Mapping[str, "Fit"]):
             {"prob": prob, "model": self._family.name, "seed": str(self._seed)},
         )
         if draws:
-            sizes = self[next(iter(self))]._posterior.sizes
+            sizes = view(self[next(iter(self))]).posterior.sizes
             shape = len(first), sizes["chain"], sizes["draw"]
             values = np.empty((len(self), *shape))
             for place, fit in enumerate(self.values()):
-                values[place] = np.reshape(list(fit._draws(orders, base).values()), shape)
+                values[place] = np.reshape(list(view(fit).draws(orders, base).values()), shape)
             dataset["draws"] = (*dims, "chain", "draw"), values
             dataset = dataset.assign_coords(chain=range(shape[1]), draw=range(shape[2]))
         dataset = dataset.reindex(sample=self._names, fill_value={"lower_limit_only": False})
@@ -123,7 +124,7 @@ class Survey(Mapping[str, "Fit"]):
         if name not in self:
             raise KeyError(f"no sample is named {quoted(name)}; there are {listed(self)}")
         fit = self._store.get(name)
-        fit._problem = dataclasses.replace(fit._problem, family=self._family)
+        view(fit).problem = dataclasses.replace(view(fit).problem, family=self._family)
         return fit
 
     def __contains__(self, name: object) -> bool:

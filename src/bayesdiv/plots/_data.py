@@ -11,6 +11,7 @@ import pandas as pd
 from bayesdiv._base.errors import InputError, check_choice, check_share
 from bayesdiv._base.grouped import Floats, check_order, grouped_renyi, log_of_base
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
 from bayesdiv._questions.curves import accumulation
 from bayesdiv._questions.diversity import diversity
@@ -32,7 +33,7 @@ def rank_abundance_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
     evenly spaced in log rank. Where richness has only a lower limit, they end there.
     """
     fit = answers.check_fit(fit)
-    trusted, summary = fit._problem.trusted, fit.summary(prob).loc["richness"]
+    trusted, summary = view(fit).trusted, fit.summary(prob).loc["richness"]
     seen, last = (
         trusted.observed_species,
         int(summary["low" if summary["lower_limit_only"] else "high"]),
@@ -41,9 +42,9 @@ def rank_abundance_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
     if last > _RANKS:
         spaced = np.geomspace(1, last, _RANKS).round().astype(np.int64)
         ranks = np.union1d(spaced, [seen, min(seen + 1, last)])
-    communities = fit._communities.each(max(1, len(fit._communities) // _DRAWS))
+    communities = view(fit).communities.each(max(1, len(view(fit).communities) // _DRAWS))
     draws = np.array([_at_ranks(one.probability, one.species, ranks) for one in communities])
-    richness = np.sort(fit._posterior["richness"].values, axis=None)
+    richness = np.sort(view(fit).posterior["richness"].values, axis=None)
     observed = _at_ranks(trusted.times_seen / trusted.sample_size, trusted.clusters, ranks, np.nan)
     columns = {"observed": observed} | answers.interval(draws, prob, whole=True)
     columns["exists"] = 1 - np.searchsorted(richness, ranks) / richness.size
@@ -57,7 +58,7 @@ def richness_data(fit: Fit) -> pd.DataFrame:
     The bins hold all but the highest half percent of the draws. They are of equal width, or of
     equal ratio where they span more than a factor of 5.
     """
-    draws = np.sort(answers.check_fit(fit)._posterior["richness"].values, axis=None)
+    draws = np.sort(view(answers.check_fit(fit)).posterior["richness"].values, axis=None)
     least, most = int(draws[0]), int(np.quantile(draws, 0.995, method="inverted_cdf"))
     if most > 5 * least:
         edges = np.unique(np.geomspace(least, most + 1, _BINS + 1).round().astype(np.int64))
@@ -86,13 +87,13 @@ def profile_data(
     orders = sorted(answers.several("q", _PROFILE if q is None else q, check_order))
 
     def table(one: Fit) -> pd.DataFrame:
-        trusted, rows = one._problem.trusted, []
+        trusted, rows = view(one).trusted, []
         levels = trusted.times_seen / trusted.sample_size
-        for order, nats in zip(orders, one._renyi(orders).T, strict=True):
+        for order, nats in zip(orders, view(one).renyi(orders).T, strict=True):
             quantity = Quantity(kind, order)
             observed = quantity.of_entropy(grouped_renyi(levels, trusted.clusters, order), base)
             limits = answers.interval(quantity.of_entropy(nats, base), prob, whole=not order)
-            flag = one._lower_limit_only(quantity)
+            flag = view(one).lower_limit_only(quantity)
             labels = {"unit": quantity.unit(base), "lower_limit_only": flag}
             rows.append({"observed": observed} | limits | labels)
         return pd.DataFrame(rows, pd.Index(orders, name="q"))

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._fit.view import view
 from bayesdiv.plots import _data, _style
 from bayesdiv.plots._style import BAND, BLACK, BLUE, GREY, RED
 
@@ -31,12 +32,12 @@ def rank_abundance(
     'Rank (commonest species first)'
     """
     table, ax = _data.rank_abundance_data(fit, prob=prob), _style.axes(ax)
-    ranks, seen = table.index.to_numpy(), fit._problem.trusted.observed_species
+    ranks, seen = table.index.to_numpy(), view(fit).trusted.observed_species
     shown = table[["observed", "estimate", "high", *(["baseline"] if baseline else [])]].to_numpy()
     bottom = max(shown[shown > 0].min() / 4, table["observed"].min() / 1e3)
     parts = [(ranks <= seen, BLUE, f"Posterior, with {_style.percent(prob)} band")]
     if ranks[-1] > seen:
-        end = ", up to the lower limit" if fit._lower_limit_only(Quantity("richness")) else ""
+        end = ", up to the lower limit" if view(fit).lower_limit_only(Quantity("richness")) else ""
         parts.append((ranks >= seen, RED, f"Unseen tail{end}"))
     for rows, colour, label in parts:
         part = table[rows].clip(lower=bottom / 10)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +12,6 @@ from bayesdiv._model.families.contract import BuiltIn, Family, Nodes, Unavailabl
 from bayesdiv._model.families.dirichlet import Dirichlet
 from bayesdiv._model.families.flexible import Flexible, bump_basis
 from bayesdiv._model.families.lognormal import Lognormal
-from bayesdiv._model.priors import Prior, check_prior, declare
-from bayesdiv._samples.counts import Counts
 
 __all__ = [
     "BuiltIn",
