@@ -27,6 +27,9 @@ __all__ = [
 _TAIL_START = 150
 
 FAMILIES: dict[str, Any] = {family.name: family for family in (Flexible, Dirichlet, Lognormal)}
+DEFAULT = "flexible"
+# What `compare_models` takes unless it is told otherwise.
+COMPARED = ("flexible", "dirichlet", "lognormal")
 
 
 def as_family(model: Any) -> Family:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, Self, runtime_checkable
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.grouped import Floats
-from bayesdiv._model.priors import Prior, check_prior
+from bayesdiv._model.priors import Prior, check_prior, widen
 from bayesdiv._samples.counts import Counts
 
 
@@ -44,17 +44,33 @@ class Family(Protocol):
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """A family whose fields are priors, or numbers that fix their parameters."""
+    """A family whose fields are priors, or numbers that fix their parameters.
+
+    A field's metadata may mark it as `signed`, as itself the `deviation` of a prior, or as a
+    `setting` that is no parameter.
+    """
 
     def __post_init__(self) -> None:
-        for item in dataclasses.fields(self):
+        for item in self._parameters():
             positive = not item.metadata.get("signed")
             checked = check_prior(item.name, getattr(self, item.name), positive=positive)
             object.__setattr__(self, item.name, checked)
 
     @property
     def priors(self) -> dict[str, Prior | float]:
-        return {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
+        return {item.name: getattr(self, item.name) for item in self._parameters()}
+
+    def widened(self, factor: float) -> Self:
+        """The same family, with the standard deviation of every prior multiplied by `factor`."""
+        changes: dict[str, Any] = {}
+        for item in self._parameters():
+            prior = getattr(self, item.name)
+            deviation = item.metadata.get("deviation") and isinstance(prior, float)
+            changes[item.name] = prior * factor if deviation else widen(prior, factor)
+        return dataclasses.replace(self, **changes)
+
+    def _parameters(self) -> list[dataclasses.Field[Any]]:
+        return [item for item in dataclasses.fields(self) if not item.metadata.get("setting")]
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ class Flexible(BuiltIn):
     spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.6, sigma=0.7))
     skew: Prior | float = field(default=Prior("Normal", mu=1.4, sigma=0.7), metadata=_SIGNED)
     floor: Prior | float = field(default=Prior("Normal", mu=-2, sigma=1.8), metadata=_SIGNED)
-    roughness: Prior | float = 0.5
+    roughness: Prior | float = field(default=0.5, metadata={"deviation": True})
 
     def log_density(self, nodes: Nodes) -> Any:
         import pymc as pm
