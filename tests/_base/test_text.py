@@ -1,3 +1,6 @@
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape
+
 import pytest
 
 from bayesdiv._base.text import listed, printable, spreadsheet_safe
@@ -19,3 +22,9 @@ def test_control_characters_are_spelled_out():
 
 def test_long_lists_are_cut():
     assert listed("abcd", 2) == "'a', 'b' and 2 more"
+
+
+def test_every_printable_character_is_valid_in_xml():
+    everything = printable("".join(map(chr, range(0x110000))))
+    assert ElementTree.fromstring(f"<a>{escape(everything)}</a>").text == everything
+    assert printable("\ufffe\ufdd0\U0010ffff\ufffd") == r"\ufffe\ufdd0\U0010ffff" + "\ufffd"

@@ -131,7 +131,7 @@ REFUSED = {
     "--max-species 3": "but 5 species were observed",
     "--min-count 21": "no species was seen that often",
     "--save missing/a.nc": "its folder does not exist",
-    "--save counts.csv": "that is the table of counts",
+    "--save counts.csv": "that is the table being read",
     "--save counts.csv/a.nc": "cannot save",
     f"--save {'x' * 300}.nc": "cannot save",
     "--output counts.csv": "it is a file",

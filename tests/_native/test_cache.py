@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import llvmlite.binding
 import numpy as np
 import pytest
 
@@ -17,8 +18,8 @@ print(target[0], callback.cache_hits)
 """
 
 
-def start(folder):
-    environment = os.environ | {"BAYESDIV_CACHE": str(folder)}
+def start(folder, **variables):
+    environment = os.environ | {"BAYESDIV_CACHE": str(folder), **variables}
     return subprocess.Popen(
         [sys.executable, "-c", PROGRAM], env=environment, text=True, stdout=-1, stderr=-1
     )
@@ -36,6 +37,15 @@ def test_cache_survives_a_race_and_damage(tmp_path):
     assert output == "2.5 0\n"
     assert "compiling" in messages
     assert start(tmp_path).communicate() == ("2.5 1\n", "")
+
+
+def test_each_processor_gets_its_own_archive(tmp_path):
+    # Numba keys its code by the processor's name, even where the features are the same.
+    features = llvmlite.binding.get_host_cpu_features().flatten()
+    start(tmp_path).communicate()
+    other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
+    start(tmp_path, **other).communicate()
+    assert start(tmp_path, **other).communicate() == ("2.5 1\n", "")
 
 
 def test_a_cache_that_cannot_be_written_does_no_harm(tmp_path):

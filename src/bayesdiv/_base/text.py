@@ -3,14 +3,19 @@
 import re
 from collections.abc import Iterable
 
-# Control characters, line separators, bidirectional overrides and lone surrogates.
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Control characters, line separators, bidirectional overrides, lone surrogates, and Unicode's 66
+# noncharacters, of which XML forbids some.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufdd0-\ufdef"
+    + "".join(rf"\U{plane:04x}fffe\U{plane:04x}ffff" for plane in range(17))
+    + "]"
+)
 _SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def printable(text: str) -> str:
-    r"""Spell out the characters that a terminal would act on.
+    r"""Spell out the characters that a terminal would act on, or that no SVG or workbook may hold.
 
     >>> print(printable("oak\x1b[31m"))
     oak\x1b[31m

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from bayesdiv._cli.fit_options import add_fit_options, fit_table
-from bayesdiv._cli.output import add_format_option, write_rows
+from bayesdiv._cli.fit_options import add_fit_options, add_folder_option, fit_table
+from bayesdiv._cli.results import add_output_options, write_results
 from bayesdiv._cli.saving import plan_files, save_fits
 from bayesdiv._cli.table_options import add_table_options, load_table
 
@@ -20,25 +20,21 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         epilog="Try: bayesdiv estimate --example spiders",
     )
     add_table_options(parser)
-    add_format_option(parser)
+    add_output_options(parser)
     add_fit_options(parser)
     parser.add_argument(
         "--baselines",
         action="store_true",
         help="add Chao1, ACE, the Chao-Jost entropies and other estimators beside the posterior",
     )
-    add = parser.add_argument_group("keeping the fits").add_argument
-    add(
+    group = parser.add_argument_group("keeping the fits")
+    group.add_argument(
         "--save",
         metavar="PATH",
         help="save one sample's fit as this netCDF file; several go to PATH/SAMPLE.nc, or for "
         "fit.nc to fit-SAMPLE.nc",
     )
-    add(
-        "--output",
-        metavar="DIR",
-        help="keep each sample in this folder as it finishes, so that a rerun resumes",
-    )
+    add_folder_option(group)
     return parser
 
 
@@ -56,9 +52,7 @@ def run(args: argparse.Namespace) -> int:
         rows = with_baselines(
             rows, table, prob=args.prob, q=args.q, base=args.base, seed=survey.seed
         )
-    if args.format == "table":
-        print_readable(rows, table, args.prob)
-    else:
-        settings = {"prob": args.prob, "model": args.model, "seed": survey.seed}
-        write_rows((row | settings for row in rows.to_dict("records")), args.format)
-    return 0 if saved else 1
+    settings = {"prob": args.prob, "model": args.model, "seed": survey.seed}
+    tidy = (row | settings for row in rows.to_dict("records"))
+    status = write_results(tidy, args, lambda: print_readable(rows, table, args.prob))
+    return status if saved else 1

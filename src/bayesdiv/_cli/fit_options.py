@@ -9,7 +9,9 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import InputError, check_integer, check_number, check_share
+from bayesdiv._cli.formats import EXTENSIONS
 from bayesdiv._cli.output import say
+from bayesdiv._cli.results import check_output
 
 if TYPE_CHECKING:
     from bayesdiv._samples.counts import Counts
@@ -63,6 +65,17 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="fit on the Dask cluster at this address")
 
 
+def add_folder_option(parser: argparse._ActionsContainer) -> None:
+    """Add `--output DIR`, the folder that lets a rerun resume."""
+    parser.add_argument(
+        "--output",
+        type=_folder,
+        metavar="DIR",
+        help="keep each fit in this folder as it finishes, so that a rerun resumes; "
+        "for a file of results, use -o",
+    )
+
+
 def fit_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """The given options that `fit` and `fit_many` share, besides the model and the seed."""
     given = {name: getattr(args, name) for name in ("q", "max_species", "min_count", "draws")}
@@ -73,6 +86,8 @@ def fit_table(
     args: argparse.Namespace, table: Mapping[str, Counts], output: str | None = None
 ) -> Survey:
     """Fit every sample. Progress, warnings, failures and a fresh seed go to standard error."""
+    check_output(args)
+
     from bayesdiv._survey.fitting import fit_many
 
     survey = fit_many(
@@ -87,6 +102,15 @@ def fit_table(
     if args.seed is None:
         say(f"The seed was {survey.seed}: --seed {survey.seed} gives these results again.")
     return survey
+
+
+def _folder(text: str) -> str:
+    if text.lower().endswith((*EXTENSIONS, ".txt", ".xls", ".html", ".nc")):
+        say(
+            f"Note: --output names a folder of fits, so {text} will be a folder. To write the "
+            f"results to a file, use -o {text if text.lower().endswith(EXTENSIONS) else 'FILE'}."
+        )
+    return text
 
 
 def _checked(check: Callable[[Any], Any]) -> Callable[[str], Any]:

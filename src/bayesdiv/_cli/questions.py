@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from bayesdiv._cli.fit_options import add_fit_options
-from bayesdiv._cli.output import add_format_option, write_rows
+from bayesdiv._cli.output import write_rows
+from bayesdiv._cli.results import add_output_options, write_results
 from bayesdiv._cli.table_options import add_table_options
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def question_parser(
         conflict_handler="resolve",
     )
     add_table_options(parser)
-    add_format_option(parser)
+    add_output_options(parser)
     add_fit_options(parser)
     if not entropies:
         parser.add_argument("--q", "--base", type=_refuse, default=[], help=argparse.SUPPRESS)
@@ -51,16 +52,14 @@ def write_answer(
 
     `note` explains such a row, and may name its columns in braces.
     """
-    if args.format != "table":
-        write_rows(({**row, "prob": args.prob, **settings} for row in rows), args.format)
-        return
     shown = [dict(row) for row in rows]
+    tidy = [{**row, "prob": args.prob, **settings} for row in shown]
     for row in shown:
         for column in [name for name in row if name.startswith("warnings")]:
             del row[column]
         if row.pop("lower_limit_only"):
             row |= dict.fromkeys(unknown) | {"note": note.format_map(row)}
-    write_rows(shown, args.format)
+    write_results(tidy, args, lambda: write_rows(shown, "table"))
 
 
 def _refuse(text: str) -> NoReturn:

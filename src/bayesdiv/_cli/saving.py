@@ -79,5 +79,5 @@ def _check_replaceable(file: Path, source: str | None) -> None:
             raise InputError(f"cannot save to {file}: it exists and is not an ordinary file")
         if not os.access(file, os.W_OK):
             raise InputError(f"cannot save to {file}: it is read-only")
-        if source is not None and file.samefile(source):
-            raise InputError(f"cannot save to {file}: that is the table of counts")
+        if source is not None and file.samefile(os.path.expanduser(source)):
+            raise InputError(f"cannot save to {file}: that is the table being read")

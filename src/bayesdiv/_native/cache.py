@@ -19,9 +19,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding
 import numba
 import platformdirs
+from numba.core.registry import cpu_target
 
 from bayesdiv._base.files import replacing
 
@@ -69,9 +69,13 @@ def _fingerprint() -> str:
     """Digest everything that the machine code, or Numba's test of its freshness, depends on."""
     here = Path(__file__).parent
     sources = [(str(f), f.stat().st_mtime, f.read_bytes()) for f in sorted(here.glob("*.py"))]
-    machine = platform.machine(), llvmlite.binding.get_host_cpu_features().flatten()
-    facts = sources, machine, sys.version, numba.__version__
+    facts = sources, platform.machine(), _processor(), sys.version, numba.__version__
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
+
+
+def _processor() -> tuple[str, ...]:
+    """Numba's own key: the system, and the processor's name and features, which a user can set."""
+    return cpu_target.target_context.codegen().magic_tuple()
 
 
 @functools.cache
