@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 
@@ -6,7 +7,8 @@ import llvmlite.binding
 import numpy as np
 import pytest
 
-from bayesdiv._native import arithmetic
+import bayesdiv as bd
+from bayesdiv._native import arithmetic, cache
 
 PROGRAM = """
 from bayesdiv._native import cache, density
@@ -46,6 +48,16 @@ def test_each_processor_gets_its_own_archive(tmp_path):
     other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
     start(tmp_path, **other).communicate()
     assert start(tmp_path, **other).communicate() == ("2.5 1\n", "")
+
+
+@pytest.mark.skipif(not cache._PORTABLE, reason="this Numba goes by the source's path")
+def test_the_cache_outlives_a_move_but_not_a_change(tmp_path):
+    start(tmp_path).communicate()
+    moved = shutil.copytree(bd.__path__[0], tmp_path / "bayesdiv", copy_function=shutil.copy)
+    assert start(tmp_path, PYTHONPATH=str(tmp_path)).communicate() == ("2.5 1\n", "")
+    with (moved / "_native" / "arithmetic.py").open("a") as file:
+        file.write("# changed")
+    assert start(tmp_path, PYTHONPATH=str(tmp_path)).communicate()[0] == "2.5 0\n"
 
 
 def test_a_cache_that_cannot_be_written_does_no_harm(tmp_path):

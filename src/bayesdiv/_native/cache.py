@@ -15,12 +15,14 @@ import sys
 import tempfile
 import threading
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 import platformdirs
+from numba.core import caching
 from numba.core.registry import cpu_target
 
 from bayesdiv._base.files import replacing
@@ -32,6 +34,9 @@ _INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 helper: Any = numba.njit(**OPTIONS, **_INNER)
 
 _LOCK = threading.Lock()
+# Early versions of Numba take no locator of ours, and go by the source's path and date.
+_PORTABLE = hasattr(numba.config, "CACHE_LOCATOR_CLASSES")
+_LOCATOR: Any = getattr(caching, "UserProvidedCacheLocator", object)
 
 
 @functools.cache
@@ -49,15 +54,34 @@ def compiled(function: Callable[..., Any], signature: Any, *, callback: bool = F
         if not found:
             _announce()
         folder = Path(scratch, "kept" if found else "fresh")
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
-        try:
+        with _configured(CACHE_DIR=str(folder), CACHE_LOCATOR_CLASSES=f"{__name__}._Locator"):
             result = build(cache=True)
-        finally:
-            numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
         if not found:
             _pack(folder, archive)
         return result
     return build(cache=False)
+
+
+class _Locator(_LOCATOR):  # type: ignore[misc,valid-type]
+    """Ties the code to no path or date, so that it outlives a reinstall or a move."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return "code"
+
+    def get_source_stamp(self) -> str:
+        return _fingerprint()
+
+
+@contextlib.contextmanager
+def _configured(**settings: str) -> Iterator[None]:
+    config = vars(numba.config)
+    previous = {name: config[name] for name in settings if name in config}
+    config.update({name: settings[name] for name in previous})
+    try:
+        yield
+    finally:
+        config.update(previous)
 
 
 def _folder() -> Path:
@@ -67,9 +91,18 @@ def _folder() -> Path:
 @functools.cache
 def _fingerprint() -> str:
     """Digest everything that the machine code, or Numba's test of its freshness, depends on."""
-    here = Path(__file__).parent
-    sources = [(str(f), f.stat().st_mtime, f.read_bytes()) for f in sorted(here.glob("*.py"))]
-    facts = sources, platform.machine(), _processor(), sys.version, numba.__version__
+    files = sorted(Path(__file__).parent.glob("*.py"))
+    sources: list[object] = [(file.name, file.read_bytes()) for file in files]
+    if not _PORTABLE:
+        sources += [(str(file), file.stat().st_mtime) for file in files]
+    facts = (
+        sources,
+        platform.machine(),
+        _processor(),
+        sys.version,
+        numba.__version__,
+        np.__version__,
+    )
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
 
 
