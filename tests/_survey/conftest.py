@@ -19,11 +19,11 @@ def fitted_here(monkeypatch):
     """The sizes of the samples that this process fits. It is interrupted at a size of 999."""
     sizes, run = [], recipe.Recipe.run
 
-    def counting(self, counts):
-        if counts.sample_size == 999:
+    def counting(self, task):
+        if task.sample.sample_size == 999:
             raise KeyboardInterrupt
-        sizes.append(counts.sample_size)
-        return run(self, counts)
+        sizes.append(task.sample.sample_size)
+        return run(self, task)
 
     monkeypatch.setattr(recipe.Recipe, "run", counting)
     return sizes

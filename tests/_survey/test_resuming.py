@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 
 import bayesdiv as bd
-from bayesdiv._survey import fingerprints, stores
+from bayesdiv._samples.units import as_sample
+from bayesdiv._survey import fingerprints
 from bayesdiv._survey.filenames import distinct_stems
-from bayesdiv._survey.recipe import Recipe, checked_options
+from bayesdiv._survey.recipe import Recipe, Task, checked_options
 
 
 @pytest.fixture(scope="module")
@@ -68,12 +69,12 @@ def test_damage_is_fitted_again(suffix, damage, finished, quick, fitted_here, tm
     pd.testing.assert_frame_equal(fits.summary(), finished[2])
 
 
-def key(counts=(9, 3, 1), model="flexible", seed=1, **options):
-    recipe = Recipe(*checked_options(model, options), seed, stores.Folder.pack)
-    return fingerprints.fingerprint("wood", bd.Counts.from_abundances(counts), recipe)
+def key(counts=(9, 3, 1), model="flexible", **options):
+    recipe = Recipe(*checked_options(model, options), 1)
+    return fingerprints.digest(*recipe.fingerprint(Task(as_sample(counts), {})))
 
 
-def test_whatever_changes_a_fit_changes_its_fingerprint(monkeypatch):
+def test_whatever_changes_a_fit_changes_its_fingerprint():
     changes = [
         {},
         {"counts": [9, 3, 2]},
@@ -81,7 +82,6 @@ def test_whatever_changes_a_fit_changes_its_fingerprint(monkeypatch):
         {"counts": {"oak": 3, "ash": 9, "elm": 1}},
         {"model": "lognormal"},
         {"model": bd.Flexible(floor=bd.Prior("Normal", mu=-3.21, sigma=1))},
-        {"seed": 2},
         {"q": 3},
         {"max_species": 50},
         {"min_count": 2},
@@ -96,8 +96,7 @@ def test_whatever_changes_a_fit_changes_its_fingerprint(monkeypatch):
     keys = [key(**change) for change in changes]
     assert keys == [key(**change) for change in changes]
     assert key(counts=[1, 0, 9, 3], model=bd.Flexible(), q=2, min_count=1.0) == keys[0]
-    monkeypatch.setattr(fingerprints, "software", lambda: "another version")
-    assert len({*keys, key()}) == len(changes) + 1
+    assert len(set(keys)) == len(changes)
 
 
 def test_a_users_family_counts_by_what_it_computes():

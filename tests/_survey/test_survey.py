@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import bayesdiv as bd
-from bayesdiv._survey import recipe, stores
+from bayesdiv._survey import jobs, recipe, stores
 
 
 @pytest.fixture(scope="module")
@@ -146,8 +146,8 @@ def test_a_large_spool_leaves_memory():
     spool, size = stores.Spool(), 2**22
     tracemalloc.start()
     for number in range(20):
-        spool.put(str(number), recipe.Fitted(pickle.dumps(bytes([number]) * size), []))
+        spool.put(str(number), jobs.Done(pickle.dumps(bytes([number]) * size), []))
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert held < size
-    assert [spool.get(name)[-1] for name in ("19", "0", "7")] == [19, 0, 7]
+    assert [pickle.loads(spool.read(name))[-1] for name in ("19", "0", "7")] == [19, 0, 7]

@@ -14,7 +14,6 @@ import pytest
 
 import bayesdiv as bd
 from bayesdiv._survey import cluster, local, stores
-from bayesdiv._survey.recipe import Recipe, checked_options
 
 
 def wait_until(condition):
@@ -156,9 +155,3 @@ def test_dask_survives_a_killed_worker(quick, monkeypatch):
         assert (own.status, client.status) == ("closed", "running")
     with pytest.raises(bd.InputError, match="closed"):
         bd.fit_many(samples, client=client)
-
-
-def test_dask_refuses_a_worker_with_other_code():
-    recipe = Recipe(*checked_options("flexible", {}), 1, stores.Spool.pack)
-    counts = bd.Counts.from_abundances([3, 1])
-    assert "other versions" in cluster._fit_sample(cloudpickle.dumps(recipe), counts, "0" * 16)

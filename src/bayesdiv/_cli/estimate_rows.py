@@ -12,8 +12,8 @@ from bayesdiv._base.text import counted, printable, quoted
 from bayesdiv._baselines.table import baselines
 from bayesdiv._cli.output import say, write_rows
 from bayesdiv._samples.counts import Counts
+from bayesdiv._survey.jobs import reason
 from bayesdiv._survey.progress import progress_bar
-from bayesdiv._survey.recipe import reason
 
 _POSTERIOR = "posterior"
 

@@ -37,7 +37,9 @@ def question_parser(
 
 def warnings_of(survey: Survey, sample: str) -> str | None:
     """One sample's warnings, for a cell of the results."""
-    return " ".join(survey._warnings[sample]) or None
+    from bayesdiv._survey.survey import findings
+
+    return " ".join(findings(survey, sample).warnings) or None
 
 
 def write_answer(

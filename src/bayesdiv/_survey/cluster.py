@@ -1,17 +1,17 @@
-"""Fit samples on a Dask cluster. Its workers need no shared file system."""
+"""Run tasks on a Dask cluster. Its workers need no shared file system."""
 
 from __future__ import annotations
 
 import contextlib
+import pickle
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import cloudpickle
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._samples.counts import Counts
-from bayesdiv._survey.fingerprints import software
-from bayesdiv._survey.recipe import Deliver, Outcome, Recipe, reason
+from bayesdiv._survey.fingerprints import Software, differences, software
+from bayesdiv._survey.jobs import Deliver, Job, Outcome, attempt, reason
 
 _SECONDS_TO_CONNECT = 10
 
@@ -41,28 +41,26 @@ def connected(client: Any) -> Iterator[Any]:
         yield own
 
 
-def fit_on_cluster(
-    samples: Mapping[str, Counts], recipe: Recipe, deliver: Deliver, client: Any
-) -> None:
-    """Deliver every sample's outcome. Dask runs a lost worker's samples again elsewhere."""
+def run_on_cluster(job: Job, tasks: Mapping[str, Any], deliver: Deliver, client: Any) -> None:
+    """Deliver every task's outcome. Dask runs a lost worker's tasks again elsewhere."""
     from distributed import as_completed
 
     try:
-        message = cloudpickle.dumps(recipe)
+        message = cloudpickle.dumps(job)
     except Exception as error:  # Pickling a user's object can raise anything.
         raise InputError(f"the model or prior cannot be sent to a cluster: {error}") from error
-    names = list(samples)
-    # The first sample goes alone, to fill the cache of compiled code that workers may share.
+    names = list(tasks)
+    # The first task goes alone, to fill the cache of compiled code that workers may share.
     for batch in (names[:1], names[1:]):
         running = {
-            client.submit(_fit_sample, message, samples[name], software(), pure=False): name
+            client.submit(_run, message, pickle.dumps(tasks[name]), software(), pure=False): name
             for name in batch
         }
         try:
             for future in as_completed(running, loop=client.loop):
                 try:
                     outcome = future.result()
-                except Exception as error:  # Such as a sample that kills every worker it meets.
+                except Exception as error:  # Such as a task that kills every worker it meets.
                     outcome = reason(error)
                 deliver(running.pop(future), outcome)
                 future.release()
@@ -71,7 +69,8 @@ def fit_on_cluster(
                 future.release()
 
 
-def _fit_sample(recipe: bytes, counts: Counts, expected: str) -> Outcome:
-    if software() != expected:
-        return "the Dask worker has other versions of bayesdiv or its libraries than this machine"
-    return cloudpickle.loads(recipe).run(counts)
+def _run(job: bytes, task: bytes, expected: Software) -> Outcome:
+    """Unpickle only once the software is known to be the same."""
+    if found := differences(expected, software()):
+        return f"the Dask worker's software differs from this machine's: {'; '.join(found)}"
+    return attempt(pickle.loads(job), pickle.loads(task))

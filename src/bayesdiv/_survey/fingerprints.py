@@ -1,52 +1,70 @@
-"""Digests that change whenever a sample's result could."""
+"""Digests that change whenever a task's result could."""
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import hashlib
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from bayesdiv._model.families import FAMILIES
-from bayesdiv._samples.counts import Counts
-from bayesdiv._survey.recipe import Recipe
+from bayesdiv._base.text import listed
+from bayesdiv._samples.units import Sample
+from bayesdiv._version import __version__
 
 _LIBRARIES = ("arviz", "numba", "numpy", "nutpie", "pymc", "scipy", "xarray")
+_PACKAGE = Path(__file__).parents[1]
 
 
 def digest(*parts: object) -> str:
-    """Digest values whose `repr` tells all about them, and arrays."""
-    total = hashlib.sha256()
-    for part in parts:
-        if isinstance(part, np.ndarray):
-            part = part.dtype.str, part.shape, hashlib.sha256(part.tobytes()).hexdigest()
-        total.update(ascii(part).encode() + b"\n")
-    return total.hexdigest()[:16]
+    """Digest samples, arrays, values whose `repr` tells all, and tuples, lists or dicts of them."""
+    return hashlib.sha256(ascii(_whole(parts)).encode()).hexdigest()[:16]
+
+
+def _whole(part: object) -> object:
+    """Replace whatever `repr` would abridge."""
+    if isinstance(part, Sample):
+        fields = [getattr(part, field.name) for field in dataclasses.fields(part)]
+        return type(part).__name__, _whole(fields)
+    if isinstance(part, np.ndarray):
+        return part.dtype.str, part.shape, hashlib.sha256(part.tobytes()).hexdigest()
+    if isinstance(part, Mapping):
+        return {key: _whole(value) for key, value in part.items()}
+    return list(map(_whole, part)) if isinstance(part, tuple | list) else part
+
+
+class Software(NamedTuple):
+    """The libraries' versions, and a digest of each file of our own, which changes more often."""
+
+    versions: dict[str, str]
+    files: dict[str, str]
 
 
 @functools.cache
-def software() -> str:
-    """Digest the libraries' versions and our own source, which changes between releases too."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
-    return digest(*map(metadata.version, _LIBRARIES), *(file.read_bytes() for file in files))
+def software(package: Path = _PACKAGE) -> Software:
+    """Describe what this process runs. Line ends do not count: Git changes them on Windows."""
+    versions = {"bayesdiv": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
+    paths = {file.relative_to(package).as_posix(): file for file in package.rglob("*.py")}
+    files = {
+        name: hashlib.sha256(paths[name].read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:12]
+        for name in sorted(paths)
+        if "/." not in f"/{name}"
+    }
+    return Software(versions, files)
 
 
-def fingerprint(name: str, counts: Counts, recipe: Recipe) -> str:
-    """Digest all that goes into a fit. A user's code counts by what it makes of this sample."""
-    problem = recipe.problem(counts)
-    options = recipe.options | {"cores": None}
-    prior = None if options.pop("richness_prior") is None else problem.log_prior
-    family: list[object] = [recipe.family]
-    if type(recipe.family) not in FAMILIES.values():
-        from bayesdiv._base.libraries import quietly
-        from bayesdiv._model.graph import graph_of
-        from bayesdiv._model.structure import graph_parts
-
-        with quietly():
-            model = graph_of(problem)
-            family = [recipe.family.name, *model.named_vars]
-            family += map(str, graph_parts([model.logp(), *model.deterministics]))
-    sample = name, counts.times_seen, counts.clusters, counts.names
-    return digest(software(), *sample, recipe.seed, options, prior, *family)
+def differences(here: Software, there: Software) -> list[str]:
+    """Say how another machine's software differs."""
+    found = [
+        f"{name} is {there.versions.get(name, 'missing')} there and {version} here"
+        for name, version in here.versions.items()
+        if there.versions.get(name) != version
+    ]
+    files = sorted({name for name, _ in here.files.items() ^ there.files.items()})
+    if files and here.versions["bayesdiv"] == there.versions["bayesdiv"]:
+        found.append(f"bayesdiv's code differs in {listed(files, 3)}")
+    return found

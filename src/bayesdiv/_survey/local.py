@@ -1,8 +1,8 @@
-"""Fit samples on this machine: in this process, helped by worker processes where they pay.
+"""Run tasks on this machine: in this process, helped by worker processes where they pay.
 
 A third of a fit is Python, so threads would not fill the cores. The workers are plain
 subprocesses, because the standard pools run the user's script again, and they and loky leave
-workers behind when the parent is killed and lose every running sample when one worker dies.
+workers behind when the parent is killed and lose every running task when one worker dies.
 """
 
 from __future__ import annotations
@@ -20,26 +20,25 @@ from typing import Any
 
 import cloudpickle
 
-from bayesdiv._samples.counts import Counts
 from bayesdiv._survey import worker
-from bayesdiv._survey.recipe import Deliver, Outcome, Recipe
+from bayesdiv._survey.jobs import Deliver, Job, Outcome, attempt
 
 # Starting a worker costs about as much as this many fits.
-_SAMPLES_PER_WORKER = 5
+_TASKS_PER_WORKER = 5
 _LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
 
-def default_workers(samples: int) -> int:
-    """One process for each core that we may use, if there are samples enough."""
+def default_workers(tasks: int) -> int:
+    """One process for each core that we may use, if there are tasks enough."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, min(cores or 1, samples // _SAMPLES_PER_WORKER))
+    return max(1, min(cores or 1, tasks // _TASKS_PER_WORKER))
 
 
 class Worker:
     """One worker process, which is started again if it dies."""
 
-    def __init__(self, recipe: bytes) -> None:
-        self._recipe = recipe
+    def __init__(self, job: bytes) -> None:
+        self._job = job
         self._process: Any = None
         self._closed = False
         self._lock = threading.Lock()
@@ -60,7 +59,7 @@ class Worker:
                     # Ctrl-C is for the parent, which then stops its workers.
                     start_new_session=True,
                 )
-            self._send(self._recipe)
+            self._send(self._job)
             if any(line.endswith(worker.READY) for line in self._process.stdout):
                 return True
         except _LOST:
@@ -68,15 +67,15 @@ class Worker:
         self._reap()
         return False
 
-    def run(self, counts: Counts) -> Outcome:
-        """Fit a sample, with a second try in a new process if the first one dies."""
+    def run(self, task: Any) -> Outcome:
+        """Do a task, with a second try in a new process if the first one dies."""
         for _ in range(2):
             if self.start():
                 with contextlib.suppress(*_LOST):
-                    self._send(pickle.dumps(counts))
+                    self._send(pickle.dumps(task))
                     return pickle.load(self._process.stdout)
                 self._reap()
-        return "the process that fitted this sample died twice, perhaps for lack of memory"
+        return "the process that fitted it died twice, perhaps for lack of memory"
 
     def kill(self) -> None:
         """Stop for good. Any thread may call this."""
@@ -104,13 +103,11 @@ class Worker:
                 process.stdin.close()
 
 
-def fit_locally(
-    samples: Mapping[str, Counts], recipe: Recipe, deliver: Deliver, workers: int
-) -> None:
-    """Deliver every sample's outcome, with up to `workers` fits at once."""
-    waiting, compiled, finished = deque(samples), threading.Event(), threading.Event()
-    # Held from taking a sample until its outcome is delivered.
-    helpers = {helper: threading.Lock() for helper in _helpers(recipe, len(samples), workers)}
+def run_locally(job: Job, tasks: Mapping[str, Any], deliver: Deliver, workers: int) -> None:
+    """Deliver every task's outcome, with up to `workers` fits at once."""
+    waiting, compiled, finished = deque(tasks), threading.Event(), threading.Event()
+    # Held from taking a task until its outcome is delivered.
+    helpers = {helper: threading.Lock() for helper in _helpers(job, len(tasks), workers)}
 
     def take() -> Iterator[str]:
         with contextlib.suppress(IndexError):
@@ -125,7 +122,7 @@ def fit_locally(
             compiled.wait()
             with busy:
                 for name in take():
-                    outcome = helper.run(samples[name])
+                    outcome = helper.run(tasks[name])
                     if not finished.is_set():
                         deliver(name, outcome)
                     if not (waiting and helper.start()):
@@ -135,7 +132,7 @@ def fit_locally(
         try:
             futures = [threads.submit(assist, *helper) for helper in helpers.items()]
             for name in take():
-                deliver(name, outcome := recipe.run(samples[name]))
+                deliver(name, outcome := attempt(job, tasks[name]))
                 if not isinstance(outcome, str):
                     compiled.set()
             for busy in helpers.values():
@@ -151,11 +148,11 @@ def fit_locally(
         future.result()
 
 
-def _helpers(recipe: Recipe, samples: int, workers: int) -> list[Worker]:
-    if (count := min(samples, workers) - 1) < 1 or getattr(sys, "frozen", False):
+def _helpers(job: Job, tasks: int, workers: int) -> list[Worker]:
+    if (count := min(tasks, workers) - 1) < 1 or getattr(sys, "frozen", False):
         return []
     try:
-        message = cloudpickle.dumps(recipe)
+        message = cloudpickle.dumps(job)
     except Exception:  # A user's family that cannot be sent is fitted in this process.
         return []
     return [Worker(message) for _ in range(count)]

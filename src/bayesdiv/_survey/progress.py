@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator
 
 
 @contextlib.contextmanager
-def progress_bar(label: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
+def progress_bar(
+    label: str, total: int, done: int = 0, noun: str = "sample"
+) -> Iterator[Callable[[], None]]:
     """Yield a function that counts one more sample. Only terminals and notebooks show it."""
     if done < total and sys.stderr.isatty():
         from rich import progress
@@ -32,7 +34,7 @@ def progress_bar(label: str, total: int, done: int = 0) -> Iterator[Callable[[],
             nonlocal done
             done += 1
             end = "\n" if done == total else ""
-            print(f"\r{label}: {done:,} of {total:,} samples", end=end, file=sys.stderr, flush=True)
+            print(f"\r{label}: {done:,} of {total:,} {noun}s", end=end, file=sys.stderr, flush=True)
 
         yield advance
     else:

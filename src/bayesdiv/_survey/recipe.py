@@ -1,83 +1,106 @@
-"""The options that a survey's samples share, and the fit of one sample wherever it runs."""
+"""The job of a survey: the options that its samples share, and the fit of one of them."""
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
-import threading
-from collections.abc import Callable
+import pickle
+import tempfile
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bayesdiv._base.errors import InputError, check_choice, check_integer
+from bayesdiv._base.errors import check_choice, check_integer
 from bayesdiv._base.grouped import check_orders
 from bayesdiv._fit.solve import fit
-from bayesdiv._model.families import Family, as_family
+from bayesdiv._fit.view import view
+from bayesdiv._model.families import FAMILIES, Family, Unavailable, as_family
 from bayesdiv._model.problem import Problem
-from bayesdiv._samples.counts import MAX_COUNT, Counts
+from bayesdiv._samples.counts import MAX_COUNT
+from bayesdiv._samples.units import Sample
+from bayesdiv._survey.jobs import Done, Findings
+from bayesdiv._survey.stores import Folder, Spool
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
 
+# The options that may differ between samples.
+TOTALS = ("total_units", "total_individuals")
 _LEAST = {"draws": 10, "tune": 10, "chains": 2, "cores": 1, "max_species": 1, "min_count": 1}
 _UNSET_BY_NONE = ("cores", "max_species")
 
-# A fit swaps the process's warning filters, so two threads must not fit at once.
-_FITTING = threading.Lock()
 
+class Task(NamedTuple):
+    """A sample, and those of `TOTALS` that are set for it."""
 
-class Findings(NamedTuple):
-    """A fit's warnings and the rows of its default summary, which then needs no fit loaded."""
-
-    warnings: list[str]
-    rows: list[dict[Any, Any]]
-
-
-class Fitted(NamedTuple):
-    """A sample's fit, packed for its store."""
-
-    data: bytes
-    findings: Findings
-
-
-# A fit, or the reason why there is none.
-Outcome = Fitted | str
-Deliver = Callable[[str, Outcome], None]
+    sample: Sample
+    totals: dict[str, int]
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """Everything that a worker needs besides the counts."""
+    """Everything that a worker needs besides the task. `as_files` packs fits for a folder."""
 
     family: Family
     options: dict[str, Any]
     seed: int
-    pack: Callable[[Fit], bytes]
+    as_files: bool = False
 
-    def problem(self, counts: Any) -> Problem:
-        """Return the sample's problem, or refuse counts that the options do not suit."""
-        problem = _problem(counts, self.family, self.options)
+    def problem(self, task: Task) -> Problem:
+        """Return the sample's problem, or refuse a sample that the options do not suit."""
+        problem = _problem(task.sample, self.family, self.options, task.totals)
         if problem.richness_prior is not None:
             _ = problem.log_prior
         return problem
 
     def prepare(self) -> None:
-        """Do a worker's slow imports, so that no sample waits for them."""
         import_module("bayesdiv._fit.result")
 
-    def run(self, counts: Counts) -> Outcome:
+    def run(self, task: Task) -> Done:
         """Fit one sample. `fit` keys its streams by the counts, so samples can share the seed."""
-        with _FITTING:
-            try:
-                result = fit(counts, self.family, seed=self.seed, progress=False, **self.options)
-                rows = result.summary(q=self.options["q"]).reset_index().to_dict("records")
-                return Fitted(self.pack(result), Findings(result.warnings, rows))
-            except Exception as error:  # One sample's failure must not cost the others.
-                return reason(error)
+        options = self.options | task.totals
+        result = fit(task.sample, self.family, seed=self.seed, progress=False, **options)
+        rows = result.summary(q=self.options["q"]).reset_index().to_dict("records")
+        findings = Findings(result.warnings, rows)
+        return Done(self._pack(result), findings)
+
+    def fingerprint(self, task: Task) -> list[object]:
+        """All that goes into a fit. A user's code counts by what it makes of this sample."""
+        problem, options = self.problem(task), self.options | {"cores": None}
+        prior = None if options.pop("richness_prior") is None else problem.log_prior
+        family: list[object] = [self.family]
+        if type(self.family) not in FAMILIES.values():
+            from bayesdiv._base.libraries import quietly
+            from bayesdiv._model.graph import graph_of
+            from bayesdiv._model.structure import graph_parts
+
+            with quietly():
+                model = graph_of(problem)
+                family = [self.family.name, *model.named_vars]
+                family += map(str, graph_parts([model.logp(), *model.deterministics]))
+        return [task, options, prior, *family]
+
+    def load(self, store: Spool | Folder, name: str) -> Fit:
+        """Unpack a fit that `run` made."""
+        from bayesdiv._fit.result import load
+
+        if isinstance(store, Folder):
+            return _with_family(load(store.file(name)), self.family)
+        return _with_family(pickle.loads(store.read(name)), self.family)
+
+    def _pack(self, result: Fit) -> bytes:
+        if not self.as_files:
+            # A user's family may not pickle, so `load` gives it back.
+            bare = _with_family(result, Unavailable(self.family.name))
+            return pickle.dumps(bare, pickle.HIGHEST_PROTOCOL)
+        with tempfile.TemporaryDirectory() as scratch:
+            result.save(path := Path(scratch, "fit.nc"))
+            return path.read_bytes()
 
 
 def checked_options(model: Any, given: dict[str, Any]) -> tuple[Family, dict[str, Any]]:
-    """Return the family and all of `fit`'s options, or refuse those that suit no sample."""
+    """Return the family and `fit`'s options but `TOTALS`, or refuse those that suit no sample."""
     options = {
         name: parameter.default
         for name, parameter in inspect.signature(fit).parameters.items()
@@ -90,19 +113,15 @@ def checked_options(model: Any, given: dict[str, Any]) -> tuple[Family, dict[str
     options["q"] = sorted(check_orders(options["q"]))
     family = as_family(model)
     # One abundant species suits every valid option.
-    _problem([MAX_COUNT], family, options)
-    return family, options
+    _problem([MAX_COUNT], family, options, {})
+    return family, {name: value for name, value in options.items() if name not in TOTALS}
 
 
-def reason(error: BaseException) -> str:
-    """Say in one line why a sample has no fit."""
-    if isinstance(error, InputError):
-        return str(error)
-    first_line = str(error).strip().partition("\n")[0]
-    return f"the fit failed ({type(error).__name__}: {first_line})"
+def _problem(data: Any, family: Family, options: dict[str, Any], totals: dict[str, int]) -> Problem:
+    shared = options["max_species"], options["richness_prior"], options["min_count"]
+    return Problem.checked(data, family, *shared, **totals)
 
 
-def _problem(counts: Any, family: Family, options: dict[str, Any]) -> Problem:
-    return Problem.checked(
-        counts, family, options["max_species"], options["richness_prior"], options["min_count"]
-    )
+def _with_family(result: Fit, family: Family) -> Fit:
+    view(result).problem = dataclasses.replace(view(result).problem, family=family)
+    return result

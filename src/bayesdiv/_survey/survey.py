@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from bayesdiv._base.grouped import check_orders
-from bayesdiv._base.text import counted, listed, printable, quoted
+from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._fit.view import view
-from bayesdiv._survey.recipe import Findings, Recipe
+from bayesdiv._survey.jobs import Findings
+from bayesdiv._survey.recipe import Recipe
 from bayesdiv._survey.stores import Folder, Spool
 
 if TYPE_CHECKING:
@@ -33,17 +33,15 @@ class Survey(Mapping[str, "Fit"]):
     def __init__(
         self, outcomes: dict[str, Findings | str], store: Spool | Folder, recipe: Recipe
     ) -> None:
-        self._names, self._store, self._seed = list(outcomes), store, recipe.seed
-        self._family, self._orders = recipe.family, recipe.options["q"]
-        fitted = {name: it for name, it in outcomes.items() if isinstance(it, Findings)}
-        self._warnings = {name: findings.warnings for name, findings in fitted.items()}
-        self._rows = {name: findings.rows for name, findings in fitted.items()}
+        self._names, self._store, self._recipe = list(outcomes), store, recipe
+        self._orders = recipe.options["q"]
+        self._findings = {name: it for name, it in outcomes.items() if isinstance(it, Findings)}
         self._failures = {name: it for name, it in outcomes.items() if isinstance(it, str)}
 
     @property
     def seed(self) -> int:
         """The seed that gives this survey again, and through `fit` any one of its samples."""
-        return self._seed
+        return self._recipe.seed
 
     @property
     def failures(self) -> dict[str, str]:
@@ -66,11 +64,13 @@ class Survey(Mapping[str, "Fit"]):
                     {"sample": name, "lower_limit_only": False, "error": self._failures[name]}
                 )
                 continue
-            warnings, own = self._warnings[name], self._rows[name]
+            warnings, own, _ = self._findings[name]
             if not is_default:
                 own = self[name].summary(prob, q=orders, base=base).reset_index().to_dict("records")
             rows += [row | {"sample": name, "warnings": " ".join(warnings) or None} for row in own]
-        return pd.DataFrame(rows, columns=_COLUMNS).astype({"warnings": "str", "error": "str"})
+        # Whatever type this version of pandas gives to text, also in a column that holds none.
+        text = pd.Series([""]).dtype
+        return pd.DataFrame(rows, columns=_COLUMNS).astype({"warnings": text, "error": text})
 
     def to_dataset(
         self,
@@ -95,7 +95,7 @@ class Survey(Mapping[str, "Fit"]):
                 for column in [*_NUMBERS, "lower_limit_only"]
             },
             {"sample": list(self), "quantity": first["quantity"].tolist()},
-            {"prob": prob, "model": self._family.name, "seed": str(self._seed)},
+            {"prob": prob, "model": self._recipe.family.name, "seed": str(self.seed)},
         )
         if draws:
             sizes = view(self[next(iter(self))]).posterior.sizes
@@ -108,41 +108,37 @@ class Survey(Mapping[str, "Fit"]):
         dataset = dataset.reindex(sample=self._names, fill_value={"lower_limit_only": False})
         for column in ("warnings", "error"):
             dataset[column] = "sample", table.drop_duplicates("sample")[column].fillna("").tolist()
-        return dataset.assign_coords(unit=("quantity", first["unit"].tolist()))
-
-    def _notes(self) -> Iterator[str]:
-        """A line for each warning and each failure."""
-        for name in self._names:
-            if name in self._failures:
-                yield printable(f"Not fitted: {quoted(name)}: {self._failures[name]}")
-            for warning in self._warnings.get(name, ()):
-                yield f"Warning: {quoted(name)}: {warning}"
+        units = rows.groupby("quantity", sort=False)["unit"].unique()
+        return dataset.assign_coords(unit=("quantity", [" or ".join(each) for each in units]))
 
     def __getitem__(self, name: Any) -> Fit:
         if (name := str(name)) in self._failures:
             raise KeyError(f"{quoted(name)} has no fit: {self._failures[name]}")
         if name not in self:
             raise KeyError(f"no sample is named {quoted(name)}; there are {listed(self)}")
-        fit = self._store.get(name)
-        view(fit).problem = dataclasses.replace(view(fit).problem, family=self._family)
-        return fit
+        return self._recipe.load(self._store, name)
 
     def __contains__(self, name: object) -> bool:
-        return str(name) in self._warnings
+        return str(name) in self._findings
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._warnings)
+        return iter(self._findings)
 
     def __len__(self) -> int:
-        return len(self._warnings)
+        return len(self._findings)
 
     # A mapping's own comparison would load every fit.
     __eq__ = object.__eq__
     __hash__ = object.__hash__
 
     def __repr__(self) -> str:
-        warned = sum(map(bool, self._warnings.values()))
+        warned = sum(bool(findings.warnings) for findings in self._findings.values())
         return (
             f"<Survey: {counted(len(self), 'sample')} fitted, {warned:,} with warnings, "
-            f"{len(self._failures):,} failed; {self._family.name} model, seed {self._seed}>"
+            f"{len(self._failures):,} failed; {self._recipe.family.name} model, seed {self.seed}>"
         )
+
+
+def findings(survey: Survey, name: str) -> Findings:
+    """A fitted sample's warnings and other facts, without loading its fit."""
+    return survey._findings[name]
