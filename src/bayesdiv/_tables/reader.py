@@ -7,14 +7,14 @@ from typing import Any
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import listed
-from bayesdiv._tables import workbook
-from bayesdiv._tables.biom import is_biom, read_biom
-from bayesdiv._tables.delimited import read_text
-from bayesdiv._tables.header import frame_of
-from bayesdiv._tables.layouts import read_frame
-from bayesdiv._tables.objects import read_object
+from bayesdiv._tables.cells.header import frame_of
+from bayesdiv._tables.layouts.choose import read_frame
 from bayesdiv._tables.options import Options
-from bayesdiv._tables.source import load
+from bayesdiv._tables.sources import workbook
+from bayesdiv._tables.sources.biom import is_biom, read_biom
+from bayesdiv._tables.sources.delimited import read_text
+from bayesdiv._tables.sources.files import load
+from bayesdiv._tables.sources.objects import read_object
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading
 

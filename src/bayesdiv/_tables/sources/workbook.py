@@ -11,10 +11,10 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import listed, quoted
-from bayesdiv._tables.grid import NUMBER, Grid, cell_text, grid_of
+from bayesdiv._tables.cells.grid import NUMBER, Grid, cell_text, grid_of
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.orientation import FAIR, evidence
-from bayesdiv._tables.source import ZIP
+from bayesdiv._tables.sources.files import ZIP
 from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import Role, role_of
 

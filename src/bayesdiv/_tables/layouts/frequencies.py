@@ -6,9 +6,9 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._samples.counts import Counts, Integers, empty_counts
-from bayesdiv._tables import columns
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import MISSING, NUMBER, grid_of
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import MISSING, NUMBER, grid_of
+from bayesdiv._tables.layouts import columns
 from bayesdiv._tables.options import ABUNDANCES, FREQUENCIES, SPECIES_BY_SITE, Options
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, conclude, numbered

@@ -6,9 +6,9 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import listed, quoted
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import NUMBER
-from bayesdiv._tables.numerals import parse_count
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import NUMBER
+from bayesdiv._tables.cells.numerals import parse_count
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading, Tally, tabulate
 from bayesdiv._tables.vocabulary import key_of

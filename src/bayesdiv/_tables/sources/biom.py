@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._tables.grid import cell_text
+from bayesdiv._tables.cells.grid import cell_text
+from bayesdiv._tables.layouts.matrices import read_matrix
 from bayesdiv._tables.limits import check_limit
-from bayesdiv._tables.matrices import read_matrix
 from bayesdiv._tables.options import SPECIES_BY_SITE
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading

@@ -13,8 +13,14 @@ import numpy as np
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._samples.counts import Integers
-from bayesdiv._tables.grid import BLANK, MISSING, NUMBER, TEXT, Grid
-from bayesdiv._tables.numerals import decimal_mark, is_ambiguous, is_tick, looks_whole, parse_count
+from bayesdiv._tables.cells.grid import BLANK, MISSING, NUMBER, TEXT, Grid
+from bayesdiv._tables.cells.numerals import (
+    decimal_mark,
+    is_ambiguous,
+    is_tick,
+    looks_whole,
+    parse_count,
+)
 from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import Role, key_of, role_of, shape_of
 

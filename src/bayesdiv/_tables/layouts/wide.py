@@ -7,9 +7,11 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed
-from bayesdiv._tables import columns
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import BLANK, NUMBER
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import BLANK, NUMBER
+from bayesdiv._tables.layouts import columns
+from bayesdiv._tables.layouts.records import without_totals
+from bayesdiv._tables.layouts.totals import without_sums
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
 from bayesdiv._tables.orientation import (
     FAIR,
@@ -19,10 +21,8 @@ from bayesdiv._tables.orientation import (
     is_species_name,
     orient,
 )
-from bayesdiv._tables.records import without_totals
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, numbered, tabulate
-from bayesdiv._tables.totals import without_sums
 from bayesdiv._tables.vocabulary import (
     WEAK_COUNT,
     Role,

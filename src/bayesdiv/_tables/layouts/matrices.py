@@ -8,13 +8,13 @@ import numpy as np
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, quoted
 from bayesdiv._samples.counts import MAX_COUNT
+from bayesdiv._tables.cells.numerals import parse_count
+from bayesdiv._tables.layouts.wide import tabulate_wide
 from bayesdiv._tables.limits import check_limit
-from bayesdiv._tables.numerals import parse_count
 from bayesdiv._tables.options import LAYOUTS, SITE_BY_SPECIES, SPECIES_BY_SITE
 from bayesdiv._tables.orientation import orient
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading, Tally, numbered
-from bayesdiv._tables.wide import tabulate_wide
 
 
 def read_matrix(

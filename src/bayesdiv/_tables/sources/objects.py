@@ -8,11 +8,11 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._samples.counts import Counts, empty_counts
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import cell_text, grid_of
-from bayesdiv._tables.header import frame_of
-from bayesdiv._tables.layouts import read_frame
-from bayesdiv._tables.matrices import read_matrix
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import cell_text, grid_of
+from bayesdiv._tables.cells.header import frame_of
+from bayesdiv._tables.layouts.choose import read_frame
+from bayesdiv._tables.layouts.matrices import read_matrix
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
 from bayesdiv._tables.orientation import corner_evidence, orient
 from bayesdiv._tables.table import Table

@@ -6,10 +6,10 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed, quoted
-from bayesdiv._tables import columns
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import MISSING
-from bayesdiv._tables.numerals import RAW_COUNTS
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import MISSING
+from bayesdiv._tables.cells.numerals import RAW_COUNTS
+from bayesdiv._tables.layouts import columns
 from bayesdiv._tables.orientation import FAIR
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, tabulate

@@ -9,8 +9,8 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, quoted
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import BLANK, NUMBER, TEXT, Grid
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import BLANK, NUMBER, TEXT, Grid
 from bayesdiv._tables.options import INDIVIDUALS, LONG
 from bayesdiv._tables.orientation import is_species_name
 from bayesdiv._tables.tally import Reading

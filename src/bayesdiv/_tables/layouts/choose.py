@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._tables import columns
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.frequencies import is_frequency_table, read_frequencies
-from bayesdiv._tables.lists import read_list
-from bayesdiv._tables.mothur import is_mothur, read_mothur
-from bayesdiv._tables.numerals import RAW_COUNTS
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.numerals import RAW_COUNTS
+from bayesdiv._tables.exports.mothur import is_mothur, read_mothur
+from bayesdiv._tables.layouts import columns
+from bayesdiv._tables.layouts.frequencies import is_frequency_table, read_frequencies
+from bayesdiv._tables.layouts.lists import read_list
+from bayesdiv._tables.layouts.records import read_records
+from bayesdiv._tables.layouts.wide import read_wide
 from bayesdiv._tables.options import (
     ABUNDANCES,
     FREQUENCIES,
@@ -18,11 +20,9 @@ from bayesdiv._tables.options import (
     SPECIES_BY_SITE,
 )
 from bayesdiv._tables.orientation import FAIR, evidence
-from bayesdiv._tables.records import read_records
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import DARWIN_CORE, Role, key_of
-from bayesdiv._tables.wide import read_wide
 
 
 def read_frame(frame: Frame, reading: Reading) -> Table:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import quoted
-from bayesdiv._tables.frame import Frame
-from bayesdiv._tables.grid import NUMBER
-from bayesdiv._tables.numerals import RAW_COUNTS
+from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import NUMBER
+from bayesdiv._tables.cells.numerals import RAW_COUNTS
 from bayesdiv._tables.options import Options
 from bayesdiv._tables.orientation import FAIR, STRONG, evidence
 from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, key_of, species_rank

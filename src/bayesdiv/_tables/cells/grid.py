@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._samples.counts import Integers
+from bayesdiv._tables.cells.numerals import is_number
 from bayesdiv._tables.limits import check_limit
-from bayesdiv._tables.numerals import is_number
 
 BLANK, NUMBER, MISSING, TEXT = range(4)
 _MISSING = re.compile(r"#?n[/.]?a\.?|<na>|nan|null|none|n\.?d\.?|missing|[-–—.?]|--", re.I)

@@ -1,0 +1,1 @@
+"""Cells: a grid of them, its header, and the numbers that they hold."""

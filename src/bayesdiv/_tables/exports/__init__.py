@@ -1,0 +1,1 @@
+"""Programs whose exports are known by their signatures."""

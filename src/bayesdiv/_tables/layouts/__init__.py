@@ -1,0 +1,1 @@
+"""From named columns to counts: one module for each shape of table."""
