@@ -89,7 +89,7 @@ def test_ctrl_c(run, monkeypatch):
     def interrupt(args):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(describe, "load_table", interrupt)
+    monkeypatch.setattr(describe, "load_samples", interrupt)
     assert run("-") == (130, "", "bayesdiv: interrupted\n")
 
 

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from bayesdiv._cli.output import add_format_option, write_rows
-from bayesdiv._cli.table_options import add_table_options, load_table
+from bayesdiv._cli.results import add_output_options, check_output, write_results
+from bayesdiv._cli.table_options import add_table_options, load_samples
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -15,20 +15,38 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         description="Show how a table is read, and each sample's totals. Nothing is fitted.",
     )
     add_table_options(parser)
-    add_format_option(parser)
+    add_output_options(parser)
     return parser
 
 
-def run(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> int:
     """Print one row for each sample."""
-    rows = (
-        {
-            "sample": name,
-            "individuals": counts.sample_size,
-            "species": counts.observed_species,
-            "singletons": counts.singletons,
-            "doubletons": counts.doubletons,
-        }
-        for name, counts in load_table(args).items()
-    )
-    write_rows(rows, args.format)
+    check_output(args)
+    samples = load_samples(args)
+
+    from bayesdiv._samples.units import Units
+
+    rows = [
+        {"sample": name, **(_of_units if isinstance(sample, Units) else _of_counts)(sample)}
+        for name, sample in samples.items()
+    ]
+    return write_results(rows, args)
+
+
+def _of_counts(counts: Any) -> dict[str, Any]:
+    return {
+        "individuals": counts.sample_size,
+        "species": counts.observed_species,
+        "singletons": counts.singletons,
+        "doubletons": counts.doubletons,
+    }
+
+
+def _of_units(units: Any) -> dict[str, Any]:
+    return {
+        "units": units.units,
+        "individuals": None if units.presence else int(units.abundances.sum()),
+        "species": units.observed_species,
+        "uniques": int((units.incidence == 1).sum()),
+        "duplicates": int((units.incidence == 2).sum()),
+    }

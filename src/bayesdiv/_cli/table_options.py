@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import sys
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from importlib import resources
+from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._cli.output import say
@@ -15,9 +17,15 @@ from bayesdiv._tables.options import LAYOUTS, NA_RULES, Options
 if TYPE_CHECKING:
     from bayesdiv._tables.table import Table
 
+# The files that describe the examples' samples.
+_EXAMPLE_METADATA = {"bci-plots": "_samples/data/bci-plots.csv"}
 
-def add_table_options(parser: argparse.ArgumentParser) -> None:
-    """Add FILE, `--example` and the options that `load_table` reads."""
+
+def add_table_options(parser: argparse.ArgumentParser, *, groups: bool = True) -> None:
+    """Add FILE, `--example` and the options that `load_samples` reads.
+
+    Without `groups`, the command has no `--units`, `--group-by` or `--pool`.
+    """
     parser.add_argument(
         "file", nargs="?", metavar="FILE", help="a table of counts, or - for standard input"
     )
@@ -61,7 +69,13 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="MARK", help="the decimal mark: point or comma")
     add("--delimiter", metavar="MARK", help="what separates the cells: a character, tab or space")
     add("--encoding", help="the encoding of a text file that is not Unicode, such as cp1250")
-    add = parser.add_argument_group("choosing samples").add_argument
+    add(
+        "--presence",
+        action="store_true",
+        help="read cover, biomass, cover classes or ticks as present or absent"
+        + "; implies --units" * groups,
+    )
+    add = parser.add_argument_group("choosing and grouping samples").add_argument
     add(
         "--sample",
         action="append",
@@ -69,34 +83,100 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="use only this sample, or those matching a pattern such as 'north*'; may be repeated",
     )
-    add("--pool", action="store_true", help="add the samples up into one")
+    add("--metadata", metavar="FILE", help="a table with a row for each sample, such as QIIME's")
+    if not groups:
+        parser.set_defaults(units=False, group_by=None, pool=False)
+        return
+    add(
+        "--units",
+        action="store_true",
+        help="take each sample as one plot, trap or visit of a community; allows for clumping",
+    )
+    add(
+        "--group-by",
+        action="append",
+        metavar="COLUMN",
+        help="one community for each value of this column of the table or the metadata; may be "
+        "repeated; implies --units unless --pool is given",
+    )
+    add(
+        "--pool",
+        action="store_true",
+        help="add the samples up, as if their individuals were drawn at random; see --units",
+    )
 
 
-def load_table(args: argparse.Namespace) -> Table:
-    """Read the table that `args` names, and say on standard error how it was read."""
+def load_samples(args: argparse.Namespace) -> Table:
+    """The samples to fit, by name: all `Counts`, or all `Units`. Says how they were read."""
+    if args.units and args.pool:
+        raise InputError("give either --units, which keeps the samples apart, or --pool")
+    options = _options(args, args.group_by or ())
+    table = _read(args, options)
+
+    from bayesdiv._tables.table import grouped
+
+    if options.units or args.pool:
+        table = grouped(table, args.group_by, args.metadata, as_units=options.units)
+    _tell(table)
+    if args.metadata is not None and not args.group_by:
+        say("Note: --metadata has no effect without --group-by.")
+    return table
+
+
+def load_table(args: argparse.Namespace, covariates: Sequence[str] | None = None) -> Table:
+    """The samples to fit or, given the names of `covariates`, the samples before any grouping.
+
+    A column with one of those names is never read as a species. Says how the table was read.
+    """
+    if covariates is None:
+        return load_samples(args)
+    _tell(table := _read(args, _options(args, [*covariates, *(args.group_by or ())])))
+    return table
+
+
+def _options(args: argparse.Namespace, covariates: Sequence[str]) -> Options:
     if (args.file is None) == (args.example is None):
         raise InputError("give either a FILE (- for standard input) or --example NAME")
     given = {
         field.name: value
         for field in dataclasses.fields(Options)
-        if field.name != "pool" and (value := getattr(args, field.name)) is not None
+        if field.name not in ("presence", "pool", "units", "covariates")
+        and (value := getattr(args, field.name)) is not None
     }
     if args.example is not None and given:
         raise InputError("the options for reading a table apply to a FILE, not to --example")
-    options = Options.checked(**given, pool=args.pool and not args.samples)
+    options = Options.checked(**given, presence=args.presence, covariates=covariates)
+    # Presences are not individuals, so they are never fitted or pooled as such.
+    units = args.units or options.presence or bool(args.group_by and not args.pool)
+    pool = args.pool and not (units or args.samples or args.metadata)
+    return dataclasses.replace(options, units=units, pool=pool)
 
+
+def _read(args: argparse.Namespace, options: Options) -> Table:
     from bayesdiv._tables.reader import read
-    from bayesdiv._tables.table import Table
 
     if args.example is not None:
-        table = Table(example(args.example), f"{CREDITS[args.example]}.")
+        table = _example(args.example, options)
     else:
         table = read(sys.stdin.buffer if args.file == "-" else args.file, options)
-    if args.samples:
-        table = table.select(args.samples)
-    if args.pool:
-        table = table.pool()
+    return table.select(args.samples) if args.samples else table
+
+
+def _example(name: str, options: Options) -> Table:
+    from bayesdiv._tables.metadata import covariates_of
+    from bayesdiv._tables.table import Table
+
+    samples: Any = example(name)
+    known = None
+    if name in _EXAMPLE_METADATA:
+        with resources.files("bayesdiv").joinpath(_EXAMPLE_METADATA[name]).open("rb") as file:
+            known = covariates_of(samples, file)
+    return Table(
+        samples, f"{CREDITS[name]}.", _covariates=known, _presence=options.presence or None
+    )
+
+
+def _tell(table: Table) -> None:
     say(table.description)
     for note in table.notes:
         say(f"Note: {note}")
-    return table

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +17,10 @@ LONG = "long"
 INDIVIDUALS = "individuals"
 ABUNDANCES = "abundances"
 FREQUENCIES = "frequencies"
-LAYOUTS = (SITE_BY_SPECIES, SPECIES_BY_SITE, LONG, INDIVIDUALS, ABUNDANCES, FREQUENCIES)
+INCIDENCE_FREQ = "incidence-freq"
+INCIDENCE_RAW = "incidence-raw"
+WIDE = (SITE_BY_SPECIES, SPECIES_BY_SITE)
+LAYOUTS = (*WIDE, LONG, INDIVIDUALS, ABUNDANCES, FREQUENCIES, INCIDENCE_FREQ, INCIDENCE_RAW)
 NA_RULES = ("error", "zero", "drop")
 
 _SITE = "(site|sample|plot|station)s?"
@@ -31,16 +35,30 @@ _SPELLINGS = {
     INDIVIDUALS: "((one)?rowper)?individuals?",
     ABUNDANCES: "(species)?(abundances?|counts?)(list)?|list|vector",
     FREQUENCIES: "freq(uency|uencies)?(table|counts?)?|clusters?(counts)?",
+    INCIDENCE_FREQ: "incidences?(freq(uency|uencies)?)?",
+    INCIDENCE_RAW: "incidenceraw|rawincidence",
 }
 # These name a family of layouts, among which the table itself decides.
 _OPEN = "auto|wide|matrix|biom|mothur|shared|darwincore|dwc|occurrences?"
 _MARKS = {"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "space": " "}
 _MARKS |= {"tab": "\t", "\\t": "\t"}
+_KEYWORDS = {
+    "--ignore-column": "ignore_columns",
+    "--ignore-row": "ignore_rows",
+    "--no-header": "header",
+    "--sample": "Table.select",
+    "--units": "Table.units",
+    "--group-by": "by",
+}
 
 
 @dataclass(frozen=True)
 class Options:
-    """The keyword arguments of `read_table`."""
+    """The keyword arguments of `read_table`, and what a command means to do with the table.
+
+    `units` says that the samples will be taken as units, and `covariates` names the columns by
+    which they will be grouped or explained, in case the table has them.
+    """
 
     layout: str | None = None
     sample_column: tuple[str, ...] = ()
@@ -54,7 +72,10 @@ class Options:
     decimal: str | None = None
     delimiter: str | None = None
     encoding: str | None = None
+    presence: bool = False
     pool: bool = False
+    units: bool = False
+    covariates: tuple[str, ...] = ()
 
     @classmethod
     def checked(cls, **given: Any) -> Options:
@@ -68,9 +89,26 @@ class Options:
         )
         if options.count_column and options.layout == INDIVIDUALS:
             raise InputError("--layout individuals counts rows, so it takes no --count-column")
+        if options.layout == FREQUENCIES and options.presence:
+            raise InputError("a frequency table names no species, so --presence cannot use it")
+        if options.layout == INCIDENCE_RAW:
+            return replace(options, layout=SPECIES_BY_SITE, presence=True)
         if options.layout == ABUNDANCES and options.sample_column:
             return replace(options, layout=LONG)
         return options
+
+
+@contextmanager
+def in_python() -> Iterator[None]:
+    """Messages name options as the command line spells them. Add their names in Python."""
+    try:
+        yield
+    except InputError as error:
+        flags = re.findall(r"(?<!\S)--[a-z-]+", str(error))
+        keywords = dict.fromkeys(_KEYWORDS.get(f, f[2:].replace("-", "_")) for f in flags)
+        if keywords and "(in Python: " not in str(error):
+            error.args = (f"{error} (in Python: {', '.join(keywords)})",)
+        raise
 
 
 def as_names(names: Any) -> tuple[str, ...]:
@@ -116,6 +154,7 @@ _CLEANERS: dict[str, Any] = {
     "count_column": str,
     "ignore_columns": as_names,
     "ignore_rows": as_names,
+    "covariates": as_names,
     "sheet": str,
     "na": lambda value: check_choice("rule for NA", value, NA_RULES),
     "decimal": _decimal,

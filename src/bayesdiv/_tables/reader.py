@@ -1,7 +1,5 @@
 """`read_table`: from any source to its samples."""
 
-import os
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,21 +7,14 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import listed
 from bayesdiv._tables.cells.header import frame_of
 from bayesdiv._tables.layouts.choose import read_frame
-from bayesdiv._tables.options import Options
+from bayesdiv._tables.options import Options, in_python
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.sources import workbook
 from bayesdiv._tables.sources.biom import is_biom, read_biom
 from bayesdiv._tables.sources.delimited import read_text
-from bayesdiv._tables.sources.files import load
+from bayesdiv._tables.sources.files import is_file, load
 from bayesdiv._tables.sources.objects import read_object
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import Reading
-
-_KEYWORDS = {
-    "--ignore-column": "ignore_columns",
-    "--ignore-row": "ignore_rows",
-    "--no-header": "header",
-    "--sample": "Table.select",
-}
 
 
 def read_table(
@@ -41,6 +32,7 @@ def read_table(
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    presence: bool = False,
     pool: bool = False,
 ) -> Table:
     """Read a table of counts as an ordered mapping from sample name to `Counts`.
@@ -50,14 +42,15 @@ def read_table(
     `description` and `notes` say how it was read. What the table alone cannot tell raises
     `InputError`, which names the argument that settles it:
 
-    - `layout`: "site-by-species", "species-by-site", "long", "individuals", "abundances" or
-      "frequencies".
+    - `layout`: "site-by-species", "species-by-site", "long", "individuals", "abundances",
+      "frequencies", or iNEXT's "incidence_freq" and "incidence_raw".
     - `sample_column`, `species_column`, `count_column`, `ignore_columns`, `sheet`: names, or
       positions from 1. Several sample columns combine.
     - `ignore_rows`: names of species or samples whose rows are left out.
     - `header`: whether the first row of a file names its columns.
     - `na`: a count of NA is an "error", is "zero", or makes its sample "drop" out.
     - `decimal` ("." or ","), `delimiter` and `encoding`, for text files.
+    - `presence`: read cover, biomass, cover classes and ticks as 0 and 1, for `Table.units`.
     - `pool`: add all samples up into one.
 
     >>> import io
@@ -78,28 +71,18 @@ def read_table(
         decimal=decimal,
         delimiter=delimiter,
         encoding=encoding,
+        presence=presence,
         pool=pool,
     )
-    try:
+    with in_python():
         table = read(source, options)
         return table.pool() if pool else table
-    except InputError as error:
-        flags = re.findall(r"(?<!\S)--[a-z-]+", str(error))
-        if keywords := dict.fromkeys(_KEYWORDS.get(f, f[2:].replace("-", "_")) for f in flags):
-            error.args = (f"{error} (in Python: {', '.join(keywords)})",)
-        raise
 
 
 def read(source: Any, options: Options) -> Table:
     """Read without pooling. Messages name the options as the command line spells them."""
     reading = Reading(options)
-    data, is_text = None, False
-    if (
-        isinstance(source, str | os.PathLike)
-        or callable(getattr(type(source), "read", None))
-        or (hasattr(source, "fileno"))
-    ):
-        data, is_text = load(source)
+    data, is_text = load(source) if is_file(source) else (None, False)
     if data is not None and data.startswith(workbook.SIGNATURES):
         table = read_frame(frame_of(workbook.read_workbook(data, reading), reading), reading)
     elif options.sheet is not None:

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,29 +14,18 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed
 from bayesdiv._samples.counts import Counts, Integers, empty_counts
 from bayesdiv._tables.limits import check_limit
-from bayesdiv._tables.options import Options
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
 
 ONLY_SAMPLE = "sample"
-
-
-@dataclass
-class Reading:
-    """One reading of a table: the user's options, and the account that grows along the way."""
-
-    options: Options
-    form: str = ""
-    notes: list[str] = field(default_factory=list)
-    ignored_columns: list[str] = field(default_factory=list)
-    ignored_rows: list[str] = field(default_factory=list)
-    dropped_samples: set[str] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
 class Tally:
     """Entry j says that `samples[sample[j]]` holds `count[j]` of `species[kind[j]]`.
 
-    Entries with the same names add up. `species` is None for a bare list of counts.
+    Entries with the same names add up. `species` is None for a bare list of counts. Under
+    `--presence` the counts may be fractions, since sums of cover are told by their values too.
     """
 
     samples: Sequence[str]
@@ -66,20 +55,21 @@ def tabulate(
     """Add the entries up into a table."""
     if tally.species is not None:
         check_limit("species", len(set(tally.species)))
-    samples = {}
+    samples, presence = {}, reading.options.presence
     for name, entries in tally.by_sample():
         entries = entries[tally.count[entries] > 0]
         if not entries.size:
             samples[name] = empty_counts()
         elif tally.species is None:
             check_limit("species", entries.size)
-            samples[name] = Counts.from_abundances(tally.count[entries])
+            found = tally.count[entries]
+            samples[name] = Counts.from_abundances(np.sign(found) if presence else found)
         else:
             totals: Counter[str] = Counter()
             pairs = zip(tally.kind[entries].tolist(), tally.count[entries].tolist(), strict=True)
             for kind, count in pairs:
                 totals[tally.species[kind]] += count
-            samples[name] = Counts.from_abundances(totals)
+            samples[name] = Counts.from_abundances(dict.fromkeys(totals, 1) if presence else totals)
     return conclude(samples, layout, reading, labels)
 
 
@@ -103,7 +93,7 @@ def conclude(
         notes.append(f"No individuals in {counted(len(empty), 'sample')}: {listed(empty)}.")
     species = set().union(*(counts.names or () for counts in filled))
     notes += _lookalikes("Species", sorted(species)) + _lookalikes("Sample", list(samples))
-    notes += _doubts(filled)
+    notes += _doubts(filled, reading)
 
     if labels:
         first = next(iter(labels.values()))
@@ -114,7 +104,8 @@ def conclude(
     richness = f"{len(species) or max(observed):,} species"
     if not species and len(filled) > 1:
         richness = f"up to {richness} in each"
-    individuals = counted(sum(counts.sample_size for counts in filled), "individual")
+    noun = "presence" if reading.options.presence else "individual"
+    individuals = counted(sum(counts.sample_size for counts in filled), noun)
     description = (
         f"Read {reading.form} as {layout}: {counted(len(samples), 'sample')}, {richness}, "
         f"{individuals}{' under the first label' if labels else ''}."
@@ -122,7 +113,7 @@ def conclude(
     for what, names in (("columns", reading.ignored_columns), ("rows", reading.ignored_rows)):
         if names:
             description += f" Ignored {what}: {listed(dict.fromkeys(names), 30)}."
-    return Table(samples, description, notes, _labels=labels)
+    return Table(samples, description, notes, _labels=labels, _covariates=reading.covariates)
 
 
 def _lookalikes(what: str, names: Sequence[str]) -> list[str]:
@@ -140,14 +131,21 @@ def _lookalikes(what: str, names: Sequence[str]) -> list[str]:
     ]
 
 
-def _doubts(samples: Sequence[Counts]) -> list[str]:
+def _doubts(samples: Sequence[Counts], reading: Reading) -> list[str]:
     """Signs that whole numbers are not counts. Real counts can show them too, so none refuses."""
     values = np.concatenate([counts.times_seen for counts in samples])
     cells = sum(counts.observed_species for counts in samples)
     sizes = [counts.sample_size for counts in samples]
-    advice = "The estimates hold only for raw counts of individuals."
+    advice = "If they are not raw counts of individuals, give --presence."
+    if values.max() == 1 and reading.options.units:
+        return []
+    if reading.options.presence:
+        return ["Presences are not individuals: fit them as units, from Table.units."]
     if values.max() == 1:
-        return [f"Every count is 0 or 1, which looks like presence and absence. {advice}"]
+        return [
+            "Every count is 0 or 1, which looks like presence and absence. Such samples cannot be "
+            "fitted as individuals: give --presence (in Python, use Table.units)."
+        ]
     if cells >= 8 and (factor := np.gcd.reduce(values)) > 1:
         return [
             f"Every count is a multiple of {factor}, which looks like rescaled counts or "

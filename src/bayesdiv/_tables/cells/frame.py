@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,24 +13,36 @@ import numpy as np
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._samples.counts import Integers
-from bayesdiv._tables.cells.grid import BLANK, MISSING, NUMBER, TEXT, Grid
+from bayesdiv._tables.cells.grid import BLANK, MISSING, NUMBER, TEXT, Grid, grid_of
 from bayesdiv._tables.cells.numerals import (
     decimal_mark,
     is_ambiguous,
+    is_mark,
     is_tick,
     looks_whole,
+    parse_amount,
     parse_count,
 )
-from bayesdiv._tables.tally import Reading
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.vocabulary import Role, key_of, role_of, shape_of
+
+_DATE = re.compile(
+    r"(19|20)\d\d([-/.]\d\d?[-/.]\d|[01]\d[0-3]\d$)|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}\b"
+)
 
 
 @dataclass(frozen=True)
 class Frame:
-    """The rows under the header. A column without a name has the name ''."""
+    """The rows under the header. A column without a name has the name ''.
+
+    `told` holds the roles that options or a program's format give, by the columns' positions in
+    the file. `hidden` holds the columns that the user ignores, which may still group the samples.
+    """
 
     names: list[str]
     body: Grid
+    told: Mapping[int, Role | None] = field(default_factory=dict)
+    hidden: Frame | None = None
 
     @cached_property
     def roles(self) -> list[Role | None]:
@@ -45,7 +57,8 @@ class Frame:
                 for column in among:
                     if shapes[column] == usual and self.is_numeric(column):
                         roles[column] = None
-        return roles
+        pairs = zip(self.body.positions.tolist(), roles, strict=True)
+        return [self.told.get(position, role) for position, role in pairs]
 
     @cached_property
     def _census(self) -> Integers:
@@ -77,19 +90,30 @@ class Frame:
         return text > self.cells_of(NUMBER, column)
 
     def is_ticked(self, column: int) -> bool:
-        """Whether a column holds only marks of presence, such as x or TRUE."""
-        return self.is_text(column) and all(
-            map(is_tick, filter(None, self.labels([column], "")[0]))
-        )
+        """Whether a column holds only marks of presence, such as x, TRUE or cover classes."""
+        words = self.words(column, TEXT)
+        return self.is_text(column) and all(is_tick(word) or is_mark(word) for word in words)
+
+    def words(self, column: int, kind: int) -> list[str]:
+        """A column's distinct cells of one kind."""
+        codes = np.unique(self.body.codes[:, column])
+        return [self.body.words[code] for code in codes[self.body.word_kinds[codes] == kind]]
 
     def is_empty(self, column: int) -> bool:
         return self.cells_of(BLANK, column) == self.body.height
 
     def is_whole(self, column: int) -> bool:
         """Whether all of a column's numbers could be counts."""
-        codes = np.unique(self.body.codes[:, column])
-        codes = codes[self.body.word_kinds[codes] == NUMBER]
-        return self.is_numeric(column) and all(looks_whole(self.body.words[c]) for c in codes)
+        return self.is_numeric(column) and all(map(looks_whole, self.words(column, NUMBER)))
+
+    def holds_dates(self, column: int) -> bool:
+        cells = list(filter(None, self.body.keep_rows(slice(200)).column(column)))
+        return 2 * sum(bool(_DATE.match(cell)) for cell in cells) > len(cells)
+
+    def varies_within(self, column: int, others: Sequence[int]) -> bool:
+        """Whether rows that agree in the `others` differ in a column, blanks aside."""
+        first, group = self.groups(others)
+        return None in self.per_group([column], group, len(first))[self.names[column]]
 
     def distinct(self, *columns: int) -> int:
         """The number of different values, or of different combinations of values."""
@@ -153,12 +177,53 @@ class Frame:
             return self
         if not rows.any():
             raise InputError("the table has no rows with both a name and a count")
-        return Frame(self.names, self.body.keep_rows(rows))
+        return replace(self, body=self.body.keep_rows(rows))
 
     def keep_columns(self, columns: Sequence[int]) -> Frame:
         if not columns:
             raise InputError("no columns are left to read")
-        return Frame([self.names[j] for j in columns], self.body.keep_columns(columns))
+        names = [self.names[j] for j in columns]
+        return replace(self, names=names, body=self.body.keep_columns(columns))
+
+    def hide(self, columns: Collection[int]) -> Frame:
+        """Set some columns aside."""
+        if not columns:
+            return self
+        shown = self.keep_columns([j for j in self.columns if j not in columns])
+        return replace(shown, hidden=self.hidden or self)
+
+    def with_hidden(self) -> Frame:
+        """These rows with all their columns."""
+        if self.hidden is None:
+            return self
+        return self.hidden.keep_rows(np.isin(self.hidden.body.lines, self.body.lines))
+
+    def tell(self, roles: Mapping[int, Role | None]) -> Frame:
+        """Give some columns their roles, whatever their names."""
+        told = {int(self.body.positions[j]): role for j, role in roles.items()}
+        return replace(self, told={**self.told, **told}) if told else self
+
+    def transposed(self) -> Frame:
+        """Swap rows and columns. A first column of names becomes the header."""
+        rows = [self.names] * any(self.names) + [*map(self.body.row, range(self.body.height))]
+        turned = list(zip(*rows, strict=True))
+        named = self.is_text(0) and len(turned) > 1
+        names = list(turned[0]) if named else [""] * len(rows)
+        return Frame(names, grid_of(enumerate(turned[named:], 1 + named)))
+
+    def per_group(
+        self, columns: Iterable[int], group: Integers, size: int
+    ) -> dict[str, list[str | None]]:
+        """Each column's one value in each group of rows, blanks aside; None if it has several."""
+        values: dict[str, list[str | None]] = {}
+        for column in columns:
+            filled = np.flatnonzero(self.body.codes[:, column])
+            codes, found = self.body.codes[filled, column], np.zeros(size, np.int64)
+            found[group[filled]] = codes
+            found[group[filled][found[group[filled]] != codes]] = -1
+            words = [None if code < 0 else self.body.words[code] for code in found.tolist()]
+            values.setdefault(self.names[column], words)
+        return values
 
     def counts(
         self,
@@ -187,12 +252,16 @@ class Frame:
 
         used = [code for code in np.flatnonzero(uses).tolist() if code]
         missing = [code for code in used if body.word_kinds[code] == MISSING]
+        if any(body.word_kinds[code] == NUMBER and body.words[code] != "0" for code in used):
+            # Among counts, X says that a species was there but was not counted.
+            missing += [code for code in used if body.words[code] in ("X", "x")]
         written = {body.words[code]: int(uses[code]) for code in used}
         mark = reading.options.decimal or decimal_mark(written, body.delimiter)
-        doubtful = [code for code in used if is_ambiguous(body.words[code])]
-        values = np.zeros(len(uses), np.int64)
+        presence = reading.options.presence
+        doubtful = [code for code in used if is_ambiguous(body.words[code]) and not presence]
+        values = np.zeros(len(uses), np.float64 if presence else np.int64)
         for code in sorted(set(used).difference(missing, () if mark else doubtful)):
-            value = parse_count(body.words[code], mark or ".")
+            value = (parse_amount if presence else parse_count)(body.words[code], mark or ".")
             if isinstance(value, str):
                 hint = ". If the column holds no counts, give --ignore-column" * (len(columns) > 1)
                 if code in doubtful:
@@ -214,6 +283,8 @@ class Frame:
                 raise InputError(
                     f"{first_cell(missing)}: the count is missing. Give --na zero if it means "
                     "that none were seen, or --na drop to leave out the samples concerned"
+                    + ", or --presence if X marks a species as present"
+                    * any(body.words[code] in ("X", "x") for code in missing)
                 )
             if reading.options.na == "drop":
                 cells = np.argwhere(np.isin(codes, missing)).tolist()
@@ -221,7 +292,7 @@ class Frame:
             else:
                 cell_count = counted(int(uses[missing].sum()), "missing count")
                 reading.notes.append(f"Took {cell_count} (NA) as 0.")
-        if uses[0] and note_blanks:
+        if uses[0] and note_blanks and not presence:
             reading.notes.append(f"Took {counted(int(uses[0]), 'blank cell')} as 0.")
         rows, places = np.nonzero((values > 0)[codes])
         return rows, places, values[codes[rows, places]]

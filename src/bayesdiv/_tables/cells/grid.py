@@ -16,11 +16,10 @@ from numpy.typing import NDArray
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._samples.counts import Integers
-from bayesdiv._tables.cells.numerals import is_number
+from bayesdiv._tables.cells.numerals import is_missing, is_number
 from bayesdiv._tables.limits import check_limit
 
 BLANK, NUMBER, MISSING, TEXT = range(4)
-_MISSING = re.compile(r"#?n[/.]?a\.?|<na>|nan|null|none|n\.?d\.?|missing|[-–—.?]|--", re.I)
 _EDGES = re.compile(r"^[\s\ufeff\u200b\x1a\0]+|(?<![\s\ufeff\u200b\x1a\0])[\s\ufeff\u200b\x1a\0]+$")
 _WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 
@@ -136,4 +135,4 @@ def _kind(word: str) -> int:
         return BLANK
     if is_number(word):
         return NUMBER
-    return MISSING if _MISSING.fullmatch(word) else TEXT
+    return MISSING if is_missing(word) else TEXT

@@ -11,9 +11,9 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, quoted
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import BLANK, NUMBER, TEXT, Grid
-from bayesdiv._tables.options import INDIVIDUALS, LONG
+from bayesdiv._tables.options import INCIDENCE_FREQ, INDIVIDUALS, LONG
 from bayesdiv._tables.orientation import is_species_name
-from bayesdiv._tables.tally import Reading
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, key_of, role_of
 
 # Titles and footers are looked for this far from the ends, and column types are judged on as many.
@@ -30,7 +30,7 @@ def frame_of(grid: Grid, reading: Reading) -> Frame:
     grid = _without_comments(grid, reading)
     top = _Top(grid)
     start = 0
-    while start < min(grid.height - 1, _REACH) and top.is_title(start):
+    while start < min(grid.height - 1, _REACH) and top.is_title(start, reading.options.header):
         start += 1
     _note_skipped(grid, np.arange(start), "above the table", reading)
     header = reading.options.header
@@ -130,7 +130,7 @@ class _Top:
         kinds = self.kinds[row, self.numeric]
         return bool((kinds == TEXT).sum() >= max((kinds == NUMBER).sum(), 1))
 
-    def is_title(self, row: int) -> bool:
+    def is_title(self, row: int, has_header: bool | None) -> bool:
         filled, below = self.filled[row], self.filled[row + 1 : row + _REACH]
         cells = [cell for cell in self.grid.row(row) if cell]
         gap = self.grid.lines[row + 1] > self.grid.lines[row] + 1
@@ -145,7 +145,8 @@ class _Top:
         if filled == 1:
             # R writes a named vector under a header of one cell.
             one_short = below.max() == 2 and not header_follows and len(cells[0].split()) == 1
-            return not (one_short and self.kinds[row + 1, -1] == NUMBER and self.grid.width == 2)
+            values = has_header or self.kinds[row + 1, -1] == NUMBER
+            return not (one_short and values and self.grid.width == 2)
         if self.headings(row) >= 2 and self.headings(row) >= self.headings(row + 1):
             return False
         if header_follows and self.filled[row + 1] > 1:
@@ -195,7 +196,11 @@ class _Top:
         years = bool(whole) and all(1900 <= number <= 2100 for number in whole)
         if len(whole) > 1 and (years or all(b == a + 1 for a, b in pairwise(whole))):
             return True
-        if len(numbers) == 1 or 0 in whole or (options.layout == LONG and numbers):
+        if (
+            len(numbers) == 1
+            or 0 in whole
+            or (options.layout in (LONG, INCIDENCE_FREQ) and numbers)
+        ):
             return False
         raise InputError(
             f"cannot tell whether {_shown(self.grid, row)} names the columns: give --header or "

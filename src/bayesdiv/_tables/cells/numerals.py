@@ -15,9 +15,27 @@ _NUMBERS = {
     )
     for mark, other in _OTHER.items()
 }
-RAW_COUNTS = (
-    "raw counts of individuals are needed, not proportions, percent cover or rescaled counts"
+_MISSING = re.compile(r"#?n[/.]?a\.?|<na>|nan|null|none|n\.?d\.?|missing|[-–—.?]|--", re.I)
+# Ticks, Braun-Blanquet's classes, and bounds or ranges of cover.
+_MARK = re.compile(
+    r"x{1,3}|\+{1,3}|[*✓✔√•●×r]|\([x+r1-5]\)|[1-5][abm]|[+r]\.\d|tr(ace)?"
+    r"|([<>≤≥~]|\d+([.,]\d+)? ?[-–]) ?\d+([.,]\d+)? ?%?|\d+\+",
+    re.I,
 )
+RAW_COUNTS = (
+    "raw counts of individuals are needed, not proportions, percent cover or rescaled counts. To "
+    "use only which species are present in each plot or trap, give --presence"
+)
+
+
+def is_missing(word: str) -> bool:
+    """Whether `word` stands for a missing value."""
+    return bool(_MISSING.fullmatch(word))
+
+
+def is_mark(word: str) -> bool:
+    """Whether `word` says that a species is present, without being a number."""
+    return bool(_MARK.fullmatch(word))
 
 
 def is_number(word: str) -> bool:
@@ -67,20 +85,24 @@ def decimal_mark(cells: Mapping[str, int], delimiter: str | None) -> str | None:
     return None
 
 
+def parse_number(word: str, mark: str) -> Decimal:
+    """The value of a word that `is_number`, under this decimal mark if it fits."""
+    mark = mark if _NUMBERS[mark].fullmatch(word) else _OTHER[mark]
+    digits = re.sub(f"[{_OTHER[mark]}{_SPACERS}%]", "", word)
+    return Decimal(digits.replace(",", ".").replace("−", "-"))
+
+
 def parse_count(word: str, mark: str) -> int | str:
     """Return the count that `word` stands for, or else say why it is none. Never rounds."""
     if word.isdecimal() and len(word) < 16:
         return int(word)
     if is_tick(word):
         return f"which marks presence and absence: {RAW_COUNTS}"
-    if not _NUMBERS[mark].fullmatch(word):
-        mark = _OTHER[mark]
-        if not _NUMBERS[mark].fullmatch(word):
-            return "which is not a number"
+    if not is_number(word):
+        return "which is not a number" + f": {RAW_COUNTS}" * is_mark(word)
     if word.endswith("%"):
         return f"a percentage: {RAW_COUNTS}"
-    digits = re.sub(f"[{_OTHER[mark]}{_SPACERS}]", "", word).replace(",", ".").replace("−", "-")
-    value = Decimal(digits)
+    value = parse_number(word, mark)
     if value < 0:
         return "and a count cannot be negative"
     if value > MAX_COUNT:
@@ -88,3 +110,13 @@ def parse_count(word: str, mark: str) -> int | str:
     if value != value.to_integral_value():
         return f"which is not a whole number: {RAW_COUNTS}"
     return int(value)
+
+
+def parse_amount(word: str, mark: str) -> float | str:
+    """Return the cover, biomass or count that `word` stands for, or else say why it is none."""
+    if not is_number(word):
+        return "which is neither a number nor a mark of presence"
+    value = parse_number(word, mark)
+    if value < 0:
+        return "and an amount cannot be negative"
+    return min(max(float(value), 1e-300), MAX_COUNT) if value else 0.0

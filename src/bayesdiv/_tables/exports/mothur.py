@@ -9,8 +9,9 @@ from bayesdiv._base.text import listed, quoted
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import NUMBER
 from bayesdiv._tables.cells.numerals import parse_count
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import Reading, Tally, tabulate
+from bayesdiv._tables.tally import Tally, tabulate
 from bayesdiv._tables.vocabulary import key_of
 
 _KEYS = ("label", "group", "numotus")

@@ -4,24 +4,27 @@ from dataclasses import replace
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.marks import with_marks_as_numbers
 from bayesdiv._tables.cells.numerals import RAW_COUNTS
 from bayesdiv._tables.exports.mothur import is_mothur, read_mothur
 from bayesdiv._tables.layouts import columns
 from bayesdiv._tables.layouts.frequencies import is_frequency_table, read_frequencies
+from bayesdiv._tables.layouts.incidence import is_incidence, read_incidence
 from bayesdiv._tables.layouts.lists import read_list
 from bayesdiv._tables.layouts.records import read_records
 from bayesdiv._tables.layouts.wide import read_wide
 from bayesdiv._tables.options import (
     ABUNDANCES,
     FREQUENCIES,
+    INCIDENCE_FREQ,
     INDIVIDUALS,
     LONG,
     SITE_BY_SPECIES,
     SPECIES_BY_SITE,
 )
 from bayesdiv._tables.orientation import FAIR, evidence
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import DARWIN_CORE, Role, key_of
 
 
@@ -30,7 +33,17 @@ def read_frame(frame: Frame, reading: Reading) -> Table:
     options = reading.options
     ignored = {j for name in options.ignore_columns for j in frame.find(name, "--ignore-column")}
     reading.ignored_columns += map(frame.title, sorted(ignored))
-    frame = frame.keep_columns([j for j in frame.columns if j not in ignored])
+    frame = frame.hide(ignored)
+    wanted = set(map(key_of, options.covariates))
+    frame = frame.tell(
+        {
+            j: Role.GROUP if frame.is_text(j) else Role.PLACE
+            for j in frame.having(None)
+            if key_of(frame.names[j]) in wanted
+        }
+    )
+    if options.presence:
+        frame = with_marks_as_numbers(frame)
     columns.given_columns(frame, options)
 
     layout = options.layout
@@ -38,8 +51,12 @@ def read_frame(frame: Frame, reading: Reading) -> Table:
         return read_mothur(frame, reading)
     if layout in (SITE_BY_SPECIES, SPECIES_BY_SITE):
         return read_wide(frame, reading)
+    if layout == INCIDENCE_FREQ:
+        return read_incidence(frame, reading)
     if layout == FREQUENCIES or (layout is None and is_frequency_table(frame, options)):
         return read_frequencies(frame, reading)
+    if layout is None and not options.species_column and is_incidence(frame, reading):
+        return read_incidence(frame, reading)
     species = columns.species_column(frame, options)
     if layout == INDIVIDUALS:
         species = _only_names(frame, reading, None) if species is None else species
@@ -70,6 +87,10 @@ def _with_species(frame: Frame, species: int, count: int | None, reading: Readin
     repeats = 3 * frame.distinct(*names) <= 2 * frame.body.height
     if repeats or samples:
         amounts = [j for j in amounts if frame.roles[j] is None]
+    if options.presence and (samples or repeats) and options.layout != ABUNDANCES:
+        shares = [j for j in free if frame.roles[j] is Role.SHARE and frame.is_numeric(j)]
+        if len(shares or amounts) < 2:
+            return read_records(frame, species, next(iter(shares or amounts), None), reading)
     if not amounts or frame.is_unique(*names, *samples):
         columns.refuse_shares(frame, free if len(amounts) < 2 else ())
     darwin_core = not DARWIN_CORE.isdisjoint(map(key_of, frame.names))

@@ -10,8 +10,9 @@ from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import MISSING, NUMBER, grid_of
 from bayesdiv._tables.layouts import columns
 from bayesdiv._tables.options import ABUNDANCES, FREQUENCIES, SPECIES_BY_SITE, Options
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, conclude, numbered
+from bayesdiv._tables.tally import ONLY_SAMPLE, Tally, conclude, numbered
 from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, is_total, key_of, words
 
 _TIMES = words("i j k r x n index times class")
@@ -51,7 +52,7 @@ def _named_pair(frame: Frame) -> tuple[int, int] | None:
 
 def is_frequency_table(frame: Frame, options: Options) -> bool:
     """Whether the columns are named as a frequency table's. Stops if the table could be either."""
-    if options.species_column or options.count_column:
+    if options.species_column or options.count_column or options.presence:
         return False
     doubt = InputError(
         f"cannot tell whether this is a frequency table: give --layout {FREQUENCIES} if the rows "

@@ -7,8 +7,9 @@ import numpy as np
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import quoted
 from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, tabulate
+from bayesdiv._tables.tally import ONLY_SAMPLE, Tally, tabulate
 from bayesdiv._tables.vocabulary import Role
 
 

@@ -11,10 +11,11 @@ from bayesdiv._samples.counts import MAX_COUNT
 from bayesdiv._tables.cells.numerals import parse_count
 from bayesdiv._tables.layouts.wide import tabulate_wide
 from bayesdiv._tables.limits import check_limit
-from bayesdiv._tables.options import LAYOUTS, SITE_BY_SPECIES, SPECIES_BY_SITE
+from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE, WIDE
 from bayesdiv._tables.orientation import orient
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import Reading, Tally, numbered
+from bayesdiv._tables.tally import Tally, numbered
 
 
 def read_matrix(
@@ -30,7 +31,7 @@ def read_matrix(
     options = reading.options
     if options.sample_column or options.species_column or options.count_column:
         raise InputError(f"{reading.form} has no columns of names to choose among")
-    if options.layout not in ((None, layout) if layout else (None, *LAYOUTS[:2])):
+    if options.layout not in ((None, layout) if layout else (None, *WIDE)):
         fitting = layout or f"{SITE_BY_SPECIES} or {SPECIES_BY_SITE}"
         raise InputError(
             f"--layout {options.layout} does not fit {reading.form}, which is {fitting}"
@@ -57,7 +58,8 @@ def read_matrix(
         else:
             reading.notes.append(f"Took {counted(int(missing.sum()), 'missing count')} (NaN) as 0.")
     row, column, values = row[kept], column[kept], values[kept].astype(np.float64)
-    if (faults := ~((values >= 0) & (values <= MAX_COUNT) & (values == np.floor(values)))).any():
+    whole = options.presence | (values == np.floor(values))
+    if (faults := ~((values >= 0) & (values <= MAX_COUNT) & whole)).any():
         j = faults.argmax()
         reason = parse_count(repr(float(values[j])), ".")
         if np.isnan(values[j]):
@@ -66,7 +68,7 @@ def read_matrix(
             f"row {quoted(rows[row[j]])}, column {quoted(columns[column[j]])} holds "
             f"{values[j]}, {reason}"
         )
-    counts = values.astype(np.int64)
+    counts = values if options.presence else values.astype(np.int64)
     tally = (
         Tally(rows, columns, row, column, counts)
         if by_site

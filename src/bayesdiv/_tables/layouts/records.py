@@ -9,10 +9,10 @@ from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import MISSING
 from bayesdiv._tables.cells.numerals import RAW_COUNTS
-from bayesdiv._tables.layouts import columns
-from bayesdiv._tables.orientation import FAIR
+from bayesdiv._tables.layouts import columns, samples
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, tabulate
+from bayesdiv._tables.tally import ONLY_SAMPLE, Tally, tabulate
 from bayesdiv._tables.vocabulary import Role, is_total, key_of, role_of, words
 
 _COUNTED_UNITS = words("individuals reads dnasequencereads sequencereads specimens stems count")
@@ -21,10 +21,10 @@ _COUNTED_UNITS = words("individuals reads dnasequencereads sequencereads specime
 def read_records(frame: Frame, species: int, count: int | None, reading: Reading) -> Table:
     """Add up the rows of each sample and species. Without `count`, each row counts once."""
     names = columns.with_genus(frame, species)
-    if count is not None:
+    if count is not None and not reading.options.presence:
         _check_units(frame, count)
     frame = without_totals(frame, [species], reading)
-    groups = _sample_columns(frame, names, count, reading)
+    groups = samples.of_records(frame, names, count, reading)
     frame = without_totals(frame, groups, reading)
     used = {*names, *groups, count}
     reading.ignored_columns += [frame.title(j) for j in frame.columns if j not in used]
@@ -36,17 +36,23 @@ def read_records(frame: Frame, species: int, count: int | None, reading: Reading
         )
 
     # A sample whose records are all skipped was still surveyed.
-    surveyed = [name for name in frame.labels(groups, ":")[0] if name] if groups else [ONLY_SAMPLE]
-    frame = _complete_records(frame, species, count, groups, reading)
-    found, sample = frame.labels(groups, ":")
-    if groups:
-        place = {name: j for j, name in enumerate(surveyed)}
-        sample = np.array([place[name] for name in found])[sample]
+    surveyed, sample = frame.labels(groups, ":")
+    surveyed = [name or ONLY_SAMPLE for name in surveyed]
+    samples.keep_covariates(
+        frame, {*names, species if count is None else count}, surveyed, sample, reading
+    )
+    kept = _complete_records(frame, species, count, groups, reading)
+    real = np.isin(np.arange(len(surveyed)), sample[kept | frame.body.codes[:, groups].any(axis=1)])
+    surveyed = [name for name, is_real in zip(surveyed, real, strict=True) if is_real]
+    frame, sample = frame.keep_rows(kept), (np.cumsum(real) - 1)[sample[kept]]
     labels, kind = frame.labels(names, " ")
     rows, counts = np.arange(frame.body.height), np.ones(frame.body.height, np.int64)
     if count is not None:
         rows, _, counts = frame.counts([count], reading, lambda row, _: surveyed[sample[row]])
-        if repeats := frame.body.height - frame.distinct(*names, *groups):
+        if reading.options.presence:
+            rows, counts = _with_listed(frame, names, groups, count, rows), np.ones_like(sample)
+            counts = counts[rows]
+        elif repeats := frame.body.height - frame.distinct(*names, *groups):
             reading.notes.append(f"Added up {counted(repeats, 'repeated record')}.")
     codes = np.unique(frame.body.codes[:, species])
     if odd := [frame.body.words[c] for c in codes[frame.body.word_kinds[codes] == MISSING]]:
@@ -58,8 +64,19 @@ def read_records(frame: Frame, species: int, count: int | None, reading: Reading
     roles += [f"counts in {frame.titles([count])}"] if count is not None else []
     roles += [f"samples in {frame.titles(groups)}"] if groups else []
     layout = "long records" if groups else "species and their counts"
-    layout = f"{'one row per individual' if count is None else layout} ({', '.join(roles)})"
+    if count is None and not reading.options.presence:
+        layout = "one row per individual"
+    layout = f"{layout} ({', '.join(roles)})"
     return tabulate(Tally(surveyed, labels, sample[rows], kind[rows], counts), layout, reading)
+
+
+def _with_listed(
+    frame: Frame, names: list[int], groups: list[int], count: int, rows: np.ndarray
+) -> np.ndarray:
+    """Add the records without an amount, unless every species is listed for every sample."""
+    if frame.distinct(*names, *groups) == frame.distinct(*names) * frame.distinct(*groups):
+        return rows
+    return np.union1d(rows, np.flatnonzero(frame.body.codes[:, count] == 0))
 
 
 def without_totals(frame: Frame, labels: Sequence[int], reading: Reading) -> Frame:
@@ -84,49 +101,9 @@ def _check_units(frame: Frame, count: int) -> None:
                 raise InputError(f"organismQuantity is measured in {quoted(unit)}: {RAW_COUNTS}")
 
 
-def _sample_columns(
-    frame: Frame, species: list[int], count: int | None, reading: Reading
-) -> list[int]:
-    options = reading.options
-    named = columns.named_samples(frame, options, *species, count)
-    if options.sample_column:
-        return named
-    if options.pool:
-        return []
-    if named:
-        return [columns.one_sample_column(frame, named)]
-    free = columns.free_columns(frame, options, *species, count)
-    # A column that is the same for all rows of a species, such as its family, describes species.
-    free = [j for j in free if frame.distinct(j, *species) > frame.distinct(*species)] + [
-        j for j in free if frame.is_unique(*species) and columns.column_evidence(frame, j) <= -FAIR
-        and frame.roles[j] in (None, Role.GROUP) and frame.is_text(j)
-    ]  # fmt: skip
-    free = [j for j in free if not frame.is_unique(j)]
-    likely = [
-        j
-        for j in free
-        if frame.roles[j] is Role.GROUP
-        or (frame.roles[j] is None and columns.column_evidence(frame, j) <= -FAIR)
-    ]
-    unknown = [j for j in free if frame.roles[j] in (None, Role.SERIAL) and j not in likely]
-    if len(likely) == 1:
-        return likely
-    if likely or (unknown and (count is not None or len(frame.names) == 2)):
-        raise InputError(
-            f"cannot tell whether {frame.titles(likely + unknown)} names the samples: give "
-            "--sample-column, or --pool for one sample"
-        )
-    if splits := [j for j in free if frame.roles[j] in (None, Role.SERIAL, Role.PLACE)]:
-        reading.notes.append(
-            f"All rows were taken as one sample. To split them by {frame.titles(splits)}, "
-            "give --sample-column."
-        )
-    return []
-
-
 def _complete_records(
     frame: Frame, species: int, count: int | None, groups: Sequence[int], reading: Reading
-) -> Frame:
+) -> np.ndarray:
     """Skip absences and records with a blank species or count, and say how many."""
     codes = frame.body.codes
     faults = {"a blank species": codes[:, species] == 0}
@@ -134,9 +111,9 @@ def _complete_records(
         if key_of(name).removeprefix("dwc") == "occurrencestatus":
             states, state = frame.labels([column], "")
             faults["the status 'absent'"] = np.array([s.lower() == "absent" for s in states])[state]
-    if count is not None:
+    if count is not None and not reading.options.presence:
         faults["a blank count"] = codes[:, count] == 0
-    if groups:
+    if groups and not reading.options.pool:
         faults["a blank sample"] = ~codes[:, groups].any(axis=1)
     kept = np.ones(frame.body.height, bool)
     for fault, rows in faults.items():
@@ -152,4 +129,4 @@ def _complete_records(
             f"the first in row {frame.body.lines[hit[0]]}."
         )
         kept &= ~rows
-    return frame.keep_rows(kept)
+    return kept

@@ -8,7 +8,8 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import quoted
 from bayesdiv._samples.counts import Integers
 from bayesdiv._tables.options import SITE_BY_SPECIES
-from bayesdiv._tables.tally import Reading, Tally
+from bayesdiv._tables.reading import Reading
+from bayesdiv._tables.tally import Tally
 from bayesdiv._tables.vocabulary import WEAK_COUNT, is_total, key_of
 
 
@@ -65,10 +66,10 @@ def _trim(
 
 def _is_sum(place: int, own: Integers, other: Integers, count: Integers, vague: bool) -> bool:
     inside = own == place
-    total = int(count[inside].sum())
-    if not total or 2 * total != count.sum():
+    total = count[inside].sum()
+    if not total or abs(2 * total - count.sum()) > 1e-6:
         return False
-    if np.bincount(other, weights=np.where(inside, count, -count)).any():
+    if (abs(np.bincount(other, weights=np.where(inside, count, -count))) > 1e-6).any():
         return False
     # Two small counts add up to a third by chance.
     return len(np.unique(own[count > 0])) >= (3 if vague and inside.sum() > 1 else 4)

@@ -1,15 +1,18 @@
 """Wide tables: site by species, and species by site."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed
 from bayesdiv._tables.cells.frame import Frame
-from bayesdiv._tables.cells.grid import BLANK, NUMBER
-from bayesdiv._tables.layouts import columns
+from bayesdiv._tables.cells.grid import BLANK, NUMBER, TEXT
+from bayesdiv._tables.cells.numerals import is_mark
+from bayesdiv._tables.covariates import Covariates
+from bayesdiv._tables.layouts import columns, samples
 from bayesdiv._tables.layouts.records import without_totals
 from bayesdiv._tables.layouts.totals import without_sums
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
@@ -21,8 +24,9 @@ from bayesdiv._tables.orientation import (
     is_species_name,
     orient,
 )
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, Tally, numbered, tabulate
+from bayesdiv._tables.tally import ONLY_SAMPLE, Tally, numbered, tabulate
 from bayesdiv._tables.vocabulary import (
     WEAK_COUNT,
     Role,
@@ -49,8 +53,9 @@ def read_wide(frame: Frame, reading: Reading, species: int | None = None) -> Tab
     by_site = layout == SITE_BY_SPECIES
     labels = _sample_labels(frame, reading) if by_site else _species_labels(frame, reading)
     frame = without_totals(frame, sorted({0, *labels}) if frame.is_text(0) else labels, reading)
+    conditions: list[tuple[str, list[str]]] = []
     if labels and not by_site:
-        frame = _without_conditions(frame, labels[-1], reading)
+        frame, conditions = _without_conditions(frame, labels[-1], reading)
     counted_columns = _count_columns(frame, labels, by_site, reading)
     used = {*labels, *counted_columns}
     reading.ignored_columns += [frame.title(j) for j in frame.columns if j not in used]
@@ -62,6 +67,13 @@ def read_wide(frame: Frame, reading: Reading, species: int | None = None) -> Tab
     if labels:
         names, group = frame.labels(labels, ":" if by_site else " ")
         down = [names[j] for j in group.tolist()]
+    if by_site:
+        if not (options.sample_column or columns.named_samples(frame, options)):
+            down = _as_replicates(frame, labels, down, reading)
+        samples.keep_covariates(frame, counted_columns, down, np.arange(len(down)), reading)
+    else:
+        cells = {name: [row[j] for j in counted_columns] for name, row in conditions}
+        reading.covariates = Covariates(across, cells)
     _note_short_rows(frame, counted_columns[-1], reading)
     rows, places, counts = frame.counts(
         counted_columns, reading, lambda row, place: down[row] if by_site else across[place]
@@ -72,6 +84,18 @@ def read_wide(frame: Frame, reading: Reading, species: int | None = None) -> Tab
         else Tally(across, down, places, rows, counts)
     )
     return tabulate_wide(tally, layout, reading, frame.titles(labels))
+
+
+def _as_replicates(frame: Frame, labels: list[int], down: list[str], reading: Reading) -> list[str]:
+    """Number the rows that are named only by their group, such as their habitat."""
+    if len(set(down)) == len(down) or any(frame.roles[j] is not Role.GROUP for j in labels):
+        return down
+    reading.notes.append(
+        f"Rows with the same {frame.titles(labels)} were numbered and kept apart. To add them up, "
+        "give --sample-column."
+    )
+    numbers: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(1))
+    return [f"{name}:{next(numbers[name])}" for name in down]
 
 
 def tabulate_wide(tally: Tally, layout: str, reading: Reading, label: str = "") -> Table:
@@ -122,8 +146,8 @@ def _orientation(frame: Frame, reading: Reading, species: int | None) -> str:
         return SPECIES_BY_SITE
     if options.sample_column:
         return SITE_BY_SPECIES
-    samples = columns.named_samples(frame, options)
-    label = species if species is not None else samples[0] if samples else _first_label(frame)
+    sites = columns.named_samples(frame, options)
+    label = species if species is not None else sites[0] if sites else _first_label(frame)
     others = [j for j in frame.columns if j != label]
     across = [frame.names[j] for j in others if frame.roles[j] in (None, Role.GROUP)]
     if species is not None and len(across) == 1:
@@ -141,21 +165,7 @@ def _sample_labels(frame: Frame, reading: Reading) -> list[int]:
     options = reading.options
     if options.species_column or options.count_column:
         raise InputError(f"--layout {SITE_BY_SPECIES} takes no --species-column or --count-column")
-    named = columns.named_samples(frame, options)
-    if options.sample_column:
-        return named
-    first = _first_label(frame)
-    if first is not None and not frame.names[first] and frame.is_text(first):
-        named = [first, *named]
-    if unique := [j for j in named if frame.is_unique(j)]:
-        return unique[:1]
-    if named:
-        return named[:1] if options.pool else [columns.one_sample_column(frame, named)]
-    text = [j for j in frame.columns[:8] if frame.is_text(j) and frame.is_unique(j)]
-    text = [j for j in text if frame.roles[j] is not Role.DETAIL]
-    if first is None or (text and not frame.is_unique(first)):
-        return text[:1]
-    return [first]
+    return samples.of_rows(frame, _first_label(frame), reading)
 
 
 def _species_labels(frame: Frame, reading: Reading) -> list[int]:
@@ -174,7 +184,9 @@ def _species_labels(frame: Frame, reading: Reading) -> list[int]:
     return [] if species is None else columns.with_genus(frame, species)
 
 
-def _without_conditions(frame: Frame, label: int, reading: Reading) -> Frame:
+def _without_conditions(
+    frame: Frame, label: int, reading: Reading
+) -> tuple[Frame, list[tuple[str, list[str]]]]:
     """Drop the rows of a species-by-site table that describe the sites: depth, year, habitat."""
     names, group = frame.labels([label], "")
     roles = (Role.PLACE, Role.CLUSTERS, Role.SAMPLE, Role.SHARE)
@@ -188,8 +200,10 @@ def _without_conditions(frame: Frame, label: int, reading: Reading) -> Frame:
         name = names[group[row]]
         if not (frame.body.kinds(row) == NUMBER).any() or name.lower() in ("block", "replicate"):
             dropped[row] |= role_of(name) is Role.GROUP
+    dropped |= np.isin(names, reading.options.covariates)[group]
     reading.ignored_rows += [names[j] for j in group[dropped]]
-    return frame.keep_rows(~dropped)
+    rows = [(names[group[row]], frame.body.row(row)) for row in np.flatnonzero(dropped).tolist()]
+    return frame.keep_rows(~dropped), rows
 
 
 def _count_columns(
@@ -214,6 +228,9 @@ def _count_columns(
         # Text among numbers is a fault to report; a column of nothing but text is a description.
         if frame.cells_of(NUMBER, column) or not frame.is_text(column) or frame.is_ticked(column):
             found.append(column)
+    if any(map(frame.is_numeric, found)):
+        # Beside numbers, a column of yes and no describes the rows.
+        found = [j for j in found if frame.is_numeric(j) or not _is_yes_or_no(frame, j)]
     if by_site and found:
         _check_strangers(frame, found, reading)
     if not found:
@@ -222,6 +239,11 @@ def _count_columns(
             "check --layout, or give --count-column"
         )
     return found
+
+
+def _is_yes_or_no(frame: Frame, column: int) -> bool:
+    words = frame.words(column, TEXT)
+    return bool(words) and not any(map(is_mark, words)) and not frame.cells_of(NUMBER, column)
 
 
 def _check_strangers(frame: Frame, found: list[int], reading: Reading) -> None:

@@ -12,8 +12,8 @@ from bayesdiv._tables.cells.grid import cell_text
 from bayesdiv._tables.layouts.matrices import read_matrix
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.options import SPECIES_BY_SITE
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import Reading
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _PARTS = (

@@ -13,7 +13,7 @@ from bayesdiv._tables.cells.grid import Grid, grid_of
 from bayesdiv._tables.cells.numerals import is_number
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.orientation import is_species_name
-from bayesdiv._tables.tally import Reading
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.vocabulary import Role, role_of
 
 _BYTE_ORDER_MARKS = {

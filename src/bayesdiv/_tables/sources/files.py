@@ -27,6 +27,12 @@ _KNOWN_MEMBERS = {"feature-table.biom", "occurrence.txt", "occurrence.csv"}
 _CHUNK = 1 << 22
 
 
+def is_file(source: Any) -> bool:
+    """Whether `source` is a path or an open file. A DataFrame may have a column named 'read'."""
+    readable = callable(getattr(type(source), "read", None)) or hasattr(source, "fileno")
+    return readable or isinstance(source, str | os.PathLike)
+
+
 def load(source: Any) -> tuple[bytes, bool]:
     """Return the contents of a path or open file, and whether they were text already."""
     if hasattr(source, "read"):

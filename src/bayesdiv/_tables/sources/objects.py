@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,12 @@ from bayesdiv._tables.cells.grid import cell_text, grid_of
 from bayesdiv._tables.cells.header import frame_of
 from bayesdiv._tables.layouts.choose import read_frame
 from bayesdiv._tables.layouts.matrices import read_matrix
+from bayesdiv._tables.metadata import covariates_of
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
 from bayesdiv._tables.orientation import corner_evidence, orient
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Reading, conclude
+from bayesdiv._tables.tally import ONLY_SAMPLE, conclude
 from bayesdiv._tables.vocabulary import Role, role_of
 
 _BLOCK = 10**6
@@ -90,13 +93,23 @@ def _read_mapping(source: Mapping[Any, Any], reading: Reading) -> Table:
         except ValueError as error:
             raise InputError(f"the columns do not make a table: {error}") from error
         return _read_pandas(table, reading)
-    samples = {str(name): _sample(name, value) for name, value in source.items()}
+    samples = {
+        str(name): _sample(name, value, reading.options.presence) for name, value in source.items()
+    }
     if len(samples) < len(source):
         raise InputError("two samples have the same name when written as text")
+    if (known := getattr(source, "covariates", None)) is not None:
+        reading.covariates = covariates_of(samples, known)
     return conclude(samples, "samples by name", reading)
 
 
-def _sample(name: object, data: Any) -> Counts:
+def _sample(name: object, data: Any, presence: bool) -> Counts:
+    if presence and isinstance(data, Counts) and (data.names or not data.observed_species):
+        data = dict.fromkeys(data.names or (), 1)
+    elif presence and hasattr(data, "items"):
+        data = {key: _presence(value) for key, value in data.items()}
+    elif presence:
+        raise InputError(f"sample {name!r}: --presence needs the species' names")
     if isinstance(data, Counts):
         return data
     values = data.values() if isinstance(data, Mapping) else data
@@ -106,6 +119,11 @@ def _sample(name: object, data: Any) -> Counts:
         return Counts.from_abundances(data)
     except (InputError, TypeError) as error:
         raise InputError(f"sample {name!r}: {error}") from None
+
+
+def _presence(amount: Any) -> Any:
+    """0 or 1. What is no amount stays as it is, to be refused by name."""
+    return int(float(amount) > 0) if isinstance(amount, Real) and float(amount) >= 0 else amount
 
 
 def _read_xarray(source: Any, reading: Reading) -> Table:

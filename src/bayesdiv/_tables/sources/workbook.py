@@ -4,6 +4,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -14,8 +15,8 @@ from bayesdiv._base.text import listed, quoted
 from bayesdiv._tables.cells.grid import NUMBER, Grid, cell_text, grid_of
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.orientation import FAIR, evidence
+from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.sources.files import ZIP
-from bayesdiv._tables.tally import Reading
 from bayesdiv._tables.vocabulary import Role, role_of
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
@@ -24,6 +25,20 @@ Rows = Callable[[], Iterator[Sequence[Any]]]
 
 def read_workbook(data: bytes, reading: Reading) -> Grid:
     """Return the sheet that the user names, or the only one that holds counts of species."""
+    with _opened(data) as sheets:
+        name, grid = _choose(sheets, reading)
+    reading.form = f"sheet {quoted(name)}"
+    return grid
+
+
+def read_sheets(data: bytes) -> dict[str, Grid]:
+    """Every sheet that holds something."""
+    with _opened(data) as sheets:
+        return {name: grid for name in sheets if (grid := _grid(sheets[name]))}
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[dict[str, Rows]]:
     is_xlsx = (
         data.startswith(ZIP) and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
     )
@@ -31,14 +46,11 @@ def read_workbook(data: bytes, reading: Reading) -> Grid:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops; only values matter here.
             warnings.filterwarnings("ignore", module="openpyxl")
-            sheets = _xlsx_sheets(data) if is_xlsx else _other_sheets(data)
-            name, grid = _choose(sheets, reading)
+            yield _xlsx_sheets(data) if is_xlsx else _other_sheets(data)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # Each layer of a damaged workbook raises its own kind.
         raise InputError(f"the workbook is damaged or has a password: {error}") from error
-    reading.form = f"sheet {quoted(name)}"
-    return grid
 
 
 def _xlsx_sheets(data: bytes) -> dict[str, Rows]:

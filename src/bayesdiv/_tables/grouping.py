@@ -1,0 +1,89 @@
+"""Gather a table's samples into groups, each as one `Units` or one pooled `Counts`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import quoted
+from bayesdiv._samples.counts import Counts, empty_counts
+from bayesdiv._samples.units import Units, unfit_units
+from bayesdiv._tables.covariates import Covariates
+
+Groups = Mapping[str, Sequence[Counts]]
+
+
+def is_presence(samples: Iterable[object]) -> bool:
+    """Whether no count is above 1."""
+    return all(isinstance(it, Counts) and it.times_seen.max(initial=0) <= 1 for it in samples)
+
+
+def groups_of(table: Mapping[str, Counts], by: Sequence[str], known: Covariates) -> Groups:
+    """The samples under each value of some columns, in the order of the table."""
+    for name in by:
+        if name not in known.columns and any(name in (it.names or ()) for it in table.values()):
+            raise InputError(
+                f"{quoted(name)} was read as a species: leave it out of the counts with "
+                "--ignore-column, and it can still group the samples"
+            )
+    groups = defaultdict(list)
+    for counts, *values in zip(table.values(), *map(known.text, by), strict=True):
+        groups[":".join(values)].append(counts)
+    return groups
+
+
+def pools_of(groups: Groups) -> dict[str, Counts]:
+    """Add up each group. An empty group keeps its place beside others."""
+    if not any(counts.observed_species for group in groups.values() for counts in group):
+        raise InputError("every count is zero: a sample needs at least one individual")
+    return {name: _pool(group) for name, group in groups.items()}
+
+
+def _pool(samples: Sequence[Counts]) -> Counts:
+    filled = [counts for counts in samples if counts.observed_species]
+    if len(filled) < 2:
+        return filled[0] if filled else empty_counts()
+    _need_names(filled, "pooled")
+    totals: Counter[str] = Counter()
+    for counts in filled:
+        totals.update(dict(zip(counts.names or (), counts.abundances.tolist(), strict=True)))
+    return Counts.from_abundances(totals)
+
+
+def units_of(groups: Groups, presence: bool) -> dict[str, Units]:
+    """Each group's units. One that cannot be fitted keeps its place, and fails alone."""
+    if all(len(group) == 1 for group in groups.values()):
+        raise InputError(
+            f"{'each group' if len(groups) > 1 else 'the table'} has only one sample, and one unit "
+            "says nothing of how units differ: at least two are needed. Name the plots or traps "
+            "with --sample-column, or give --layout incidence-freq for a list that begins with "
+            "the number of units"
+        )
+    units = {name: _units(group, presence) for name, group in groups.items()}
+    if not any(group.observed_species for group in units.values()):
+        raise InputError("no species was found in any group of two or more units")
+    return units
+
+
+def _units(samples: Sequence[Counts], presence: bool) -> Units:
+    from scipy import sparse
+
+    sizes = [counts.observed_species for counts in samples]
+    if len(samples) < 2 or not any(sizes):
+        return unfit_units(len(samples))
+    _need_names(samples, "taken as units")
+    places: dict[str, int] = {}
+    columns = [places.setdefault(n, len(places)) for counts in samples for n in counts.names or ()]
+    values = np.concatenate([counts.abundances for counts in samples])
+    rows = np.repeat(np.arange(len(samples)), sizes)
+    matrix = sparse.coo_array((values, (rows, columns)), (len(samples), len(places)))
+    return Units.from_matrix(matrix, list(places), presence=presence)
+
+
+def _need_names(samples: Sequence[Counts], what: str) -> None:
+    if any(counts.names is None and counts.observed_species for counts in samples):
+        raise InputError(
+            f"these samples cannot be {what}: without species names, as in a frequency "
+            "table, nothing says which species they share"
+        )
