@@ -1,5 +1,6 @@
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -97,6 +98,25 @@ def test_whatever_changes_a_fit_changes_its_fingerprint():
     assert keys == [key(**change) for change in changes]
     assert key(counts=[1, 0, 9, 3], model=bd.Flexible(), q=2, min_count=1.0) == keys[0]
     assert len(set(keys)) == len(changes)
+
+
+def test_every_cell_of_a_matrix_counts():
+    # Swapping a checkerboard keeps every total and every incidence.
+    matrix = np.ones((1500, 3), int) * 2
+    first, second = matrix.copy(), matrix.copy()
+    first[700:702, :2], second[700:702, :2] = [[3, 0], [0, 3]], [[0, 3], [3, 0]]
+    samples = [
+        bd.Units.from_matrix(first),
+        bd.Units.from_matrix(second),
+        bd.Units.from_matrix(first, presence=True),
+        bd.Units.from_matrix(np.vstack([first, [0, 0, 0]])),
+        bd.Units.from_matrix(first, list("abc")),
+        bd.Units.from_incidence([1500, 1499, 1499], 1500),
+    ]
+    tasks = [*(Task(sample, {}) for sample in samples), Task(samples[0], {"total_units": 2000})]
+    keys = [fingerprints.digest(task) for task in tasks]
+    assert len(set(keys)) == len(tasks)
+    assert fingerprints.digest(Task(bd.Units.from_matrix(first), {})) == keys[0]
 
 
 def test_a_users_family_counts_by_what_it_computes():

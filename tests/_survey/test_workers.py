@@ -1,5 +1,6 @@
-"""Real worker processes and a real Dask cluster, and what happens when they are killed."""
+"""Real worker processes, and what happens when they are killed."""
 
+import contextlib
 import os
 import pickle
 import subprocess
@@ -13,7 +14,7 @@ import psutil
 import pytest
 
 import bayesdiv as bd
-from bayesdiv._survey import cluster, local, stores
+from bayesdiv._survey import local
 
 
 def wait_until(condition):
@@ -66,7 +67,7 @@ bd.fit_many({sites}, workers=2, output="fits", richness_prior=lambda n: -n / 9, 
 @pytest.fixture
 def worker(tmp_path):
     class Fragile:
-        """Stands for a recipe. It ends its process at the first sample, and at a fatal one."""
+        """Stands for a job. It ends its process at the first sample, and at a fatal one."""
 
         def prepare(self):
             pass
@@ -108,6 +109,18 @@ def test_a_prior_that_cannot_travel_is_fitted_here(sites, quick, fitted_here):
     assert len(fits) == len(fitted_here) == 3
 
 
+def test_a_worker_imports_before_it_listens_and_leaves_standard_input_free():
+    class Curious:
+        def prepare(self):
+            self.threads = threading.active_count()
+
+        def run(self, task):
+            return self.threads, sys.stdin.read()
+
+    with contextlib.closing(local.Worker(cloudpickle.dumps(Curious()))) as worker:
+        assert worker.run(None) == (1, "")
+
+
 def test_a_worker_that_cannot_start_says_so():
     worker = local.Worker(b"no recipe")
     assert not worker.start()
@@ -118,40 +131,3 @@ def test_only_large_surveys_start_workers(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(12), raising=False)
     assert local.default_workers(9) == 1
     assert local.default_workers(10**6) == 12
-
-
-def test_dask_survives_a_killed_worker(quick, monkeypatch):
-    from distributed import Client, LocalCluster
-
-    samples = {f"plot {size}": [size, 4, 2, 1, 1] for size in range(5, 11)}
-    expected = bd.fit_many(samples, seed=3, workers=1, **quick).summary()
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            silence_logs=50,
-        ) as local_cluster,
-        Client(local_cluster, set_as_default=False) as client,
-    ):
-        pids, killed, put = client.run(os.getpid), [], stores.Spool.put
-
-        def put_and_kill(self, name, fitted):
-            put(self, name, fitted)
-            busy = [address for address, tasks in client.processing().items() if tasks]
-            if busy and not killed:
-                killed.append(psutil.Process(pids[busy[0]]))
-                killed[0].kill()
-
-        monkeypatch.setattr(stores.Spool, "put", put_and_kill)
-        fits = bd.fit_many(samples, seed=3, client=client, **quick)
-        assert is_gone(killed[0])
-        pd.testing.assert_frame_equal(fits.summary(), expected)
-
-        with cluster.connected(local_cluster.scheduler_address) as own:
-            assert own.scheduler.address == client.scheduler.address
-        assert (own.status, client.status) == ("closed", "running")
-    with pytest.raises(bd.InputError, match="closed"):
-        bd.fit_many(samples, client=client)

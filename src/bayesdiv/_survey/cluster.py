@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import pickle
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -37,8 +38,14 @@ def connected(client: Any) -> Iterator[Any]:
         own = Client(client, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, ImportError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {client}: {error}") from error
-    with contextlib.closing(own):
-        yield own
+    # Our own client's attempts to reconnect would bury the one message that says what happened.
+    log = logging.getLogger("distributed.client")
+    disabled, log.disabled = log.disabled, True
+    try:
+        with contextlib.closing(own):
+            yield own
+    finally:
+        log.disabled = disabled
 
 
 def run_on_cluster(job: Job, tasks: Mapping[str, Any], deliver: Deliver, client: Any) -> None:
@@ -49,24 +56,46 @@ def run_on_cluster(job: Job, tasks: Mapping[str, Any], deliver: Deliver, client:
         message = cloudpickle.dumps(job)
     except Exception as error:  # Pickling a user's object can raise anything.
         raise InputError(f"the model or prior cannot be sent to a cluster: {error}") from error
-    names = list(tasks)
+    names, address = list(tasks), getattr(client.scheduler, "address", "its address")
     # The first task goes alone, to fill the cache of compiled code that workers may share.
     for batch in (names[:1], names[1:]):
-        running = {
-            client.submit(_run, message, pickle.dumps(tasks[name]), software(), pure=False): name
-            for name in batch
-        }
+        running: dict[Any, str] = {}
         try:
+            for name in batch:
+                arguments = message, pickle.dumps(tasks[name]), software()
+                with _watching(client, address):
+                    running[client.submit(_run, *arguments, pure=False)] = name
             for future in as_completed(running, loop=client.loop):
-                try:
-                    outcome = future.result()
-                except Exception as error:  # Such as a task that kills every worker it meets.
-                    outcome = reason(error)
+                with _watching(client, address):
+                    outcome = _outcome(future)
                 deliver(running.pop(future), outcome)
                 future.release()
         finally:
             for future in running:
                 future.release()
+
+
+def _outcome(future: Any) -> Outcome:
+    try:
+        return future.result()
+    except Exception as error:
+        if future.status != "error":
+            raise
+        return reason(error)  # Such as a task that kills every worker it meets.
+
+
+@contextlib.contextmanager
+def _watching(client: Any, address: str) -> Iterator[None]:
+    """Stop the run if the scheduler goes, which Dask reports as any of several errors."""
+    try:
+        if client.status != "running":
+            raise OSError(f"the client is {client.status}")
+        yield
+    except Exception as error:
+        raise ConnectionError(
+            f"lost the Dask scheduler at {address}, or it cancelled the work. With an output "
+            "folder, a rerun resumes from what had finished"
+        ) from error
 
 
 def _run(job: bytes, task: bytes, expected: Software) -> Outcome:
