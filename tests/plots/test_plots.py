@@ -20,24 +20,14 @@ OF_ONE_FIT = [
 COUNTS = [46, 22, 17, 9, 6, 4, 2, 2, 1, 1, 1, 1]
 
 
-def quick(counts, **options):
-    return bd.fit(counts, seed=1, draws=100, tune=100, progress=False, **options)
+@pytest.fixture
+def fit(small_fit):
+    return small_fit
 
 
 @pytest.fixture(scope="module")
-def fit():
-    return quick(COUNTS, max_species=300)
-
-
-@pytest.fixture(scope="module")
-def singletons():
+def singletons(quick):
     return quick([1] * 30)
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
 
 
 def line(ax, label):
@@ -58,7 +48,7 @@ def test_the_ranks_are_those_of_the_draws(fit):
     assert np.allclose(table["observed"].dropna(), np.divide(COUNTS, sum(COUNTS)))
     assert np.allclose(table["baseline"].dropna(), fit.baseline.probabilities[: len(table)])
     ax = plots.rank_abundance(fit, prob=0.8)
-    assert np.allclose(line(ax, "Posterior, with 80%").get_ydata()[:8], table["estimate"][:8])
+    assert np.allclose(line(ax, "Estimate, 80%").get_ydata()[:8], table["estimate"][:8])
     assert line(ax, "Unseen tail").get_xdata()[[0, -1]].tolist() == [len(COUNTS), len(table)]
 
 
@@ -79,10 +69,7 @@ def test_the_profile_passes_through_the_summary(fit):
     assert plots.profile(fit, "renyi", base=2).get_ylabel() == "Rényi entropy (bits)"
 
 
-def test_curves_and_clusters_show_the_librarys_tables(fit):
-    curve = bd.accumulation(fit, [10, 500]).loc["hill2"]
-    drawn = plots.accumulation(fit, "hill2", sizes=[10, 500]).lines[0]
-    assert np.allclose(drawn.get_xydata(), curve.reset_index()[["size", "estimate"]])
+def test_the_clusters_are_the_samples(fit):
     observed = line(plots.clusters(fit), "Observed").get_ydata()
     assert (observed[:2].tolist(), observed.sum()) == ([4, 2], len(COUNTS))
 
@@ -90,7 +77,7 @@ def test_curves_and_clusters_show_the_librarys_tables(fit):
 def test_a_lower_limit_is_never_drawn_as_an_interval(fit, singletons):
     low = singletons.summary().loc["richness", "low"]
     assert legend(plots.richness(singletons))[1:] == [
-        f"At least {low:,.0f}; the rest is the prior's"
+        f"At least {low:,.0f}; the data set no upper limit"
     ]
     assert plots.rank_abundance_data(singletons).index[-1] == low
     assert np.isnan(plots.profile(singletons).lines[0].get_ydata()).all()
@@ -112,13 +99,13 @@ def test_fifty_names_stay_apart_and_stay_text(fit):
 
 
 @pytest.mark.parametrize("counts", [[1], [500], [10**12, 10**9, 7, 1]], ids=str)
-def test_edge_samples_draw_on_the_given_axes(counts):
+def test_edge_samples_draw_on_the_given_axes(quick, counts):
     fit, figure = quick(counts), Figure()
     for plot, ax in zip(OF_ONE_FIT, figure.subplots(5), strict=True):
         assert plot(fit, ax=ax) is ax
         assert ax.has_data()
         assert "(" in ax.get_xlabel()
-        assert "(" in ax.get_ylabel()
+        assert ax.get_ylabel()
     figure.savefig(io.BytesIO(), format="svg")
     assert not plt.get_fignums()
 

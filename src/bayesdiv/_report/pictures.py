@@ -42,7 +42,7 @@ def of_fit(fit: Fit, prob: float) -> list[Picture]:
 
 def of_survey(fits: Mapping[str, Fit], prob: float, base: float | None) -> list[Picture]:
     """The pictures that set the samples side by side."""
-    forest, height = partial(plots.forest, fits, prob=prob, base=base), forest_height(len(fits))
+    forest, height = partial(plots.forest, fits, prob=prob, base=base), forest_height(len(fits)) + 0.3
     return [
         _draw(partial(forest, quantity), f"{name} of each sample's community.", height)
         for quantity, name in (("richness", "The richness"), ("shannon", "The Shannon entropy"))

@@ -1,7 +1,8 @@
-"""Pictures of fits. Each takes and returns Matplotlib axes, and `NAME_data` gives its numbers."""
+"""Pictures of fits. Each draws with Matplotlib, and its twin `NAME_data` gives its numbers."""
 
+from bayesdiv.plots._curve_data import accumulation_data, curves_data
+from bayesdiv.plots._curves import accumulation, curves
 from bayesdiv.plots._data import (
-    accumulation_data,
     clusters_data,
     forest_data,
     profile_data,
@@ -9,13 +10,15 @@ from bayesdiv.plots._data import (
     richness_data,
 )
 from bayesdiv.plots._one_fit import clusters, rank_abundance, richness
-from bayesdiv.plots._sites import accumulation, forest, profile
+from bayesdiv.plots._sites import forest, profile
 
 __all__ = [
     "accumulation",
     "accumulation_data",
     "clusters",
     "clusters_data",
+    "curves",
+    "curves_data",
     "forest",
     "forest_data",
     "profile",

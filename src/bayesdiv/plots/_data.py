@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from bayesdiv._base.errors import InputError, check_choice, check_share
-from bayesdiv._base.grouped import Floats, check_order, grouped_renyi, log_of_base
+from bayesdiv._base.grouped import Floats, check_order, log_of_base
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._base.text import counted
 from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
-from bayesdiv._questions.curves import accumulation
-from bayesdiv._questions.diversity import diversity
+from bayesdiv._questions.diversity import Standard, diversity
 from bayesdiv._samples.counts import Integers
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def rank_abundance_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
     communities = view(fit).communities.each(max(1, len(view(fit).communities) // _DRAWS))
     draws = np.array([_at_ranks(one.probability, one.species, ranks) for one in communities])
     richness = np.sort(view(fit).posterior["richness"].values, axis=None)
-    observed = _at_ranks(trusted.times_seen / trusted.sample_size, trusted.clusters, ranks, np.nan)
+    observed = _at_ranks(*view(fit).frequencies, ranks, np.nan)
     columns = {"observed": observed} | answers.interval(draws, prob, whole=True)
     columns["exists"] = 1 - np.searchsorted(richness, ranks) / richness.size
     columns["baseline"] = _at_ranks(fit.baseline.levels, fit.baseline.multiplicities, ranks, np.nan)
@@ -87,14 +87,13 @@ def profile_data(
     orders = sorted(answers.several("q", _PROFILE if q is None else q, check_order))
 
     def table(one: Fit) -> pd.DataFrame:
-        trusted, rows = view(one).trusted, []
-        levels = trusted.times_seen / trusted.sample_size
+        rows = []
         for order, nats in zip(orders, view(one).renyi(orders).T, strict=True):
             quantity = Quantity(kind, order)
-            observed = quantity.of_entropy(grouped_renyi(levels, trusted.clusters, order), base)
+            observed = view(one).observed(quantity, base)
             limits = answers.interval(quantity.of_entropy(nats, base), prob, whole=not order)
             flag = view(one).lower_limit_only(quantity)
-            labels = {"unit": quantity.unit(base), "lower_limit_only": flag}
+            labels = {"unit": view(one).unit(quantity, base), "lower_limit_only": flag}
             rows.append({"observed": observed} | limits | labels)
         return pd.DataFrame(rows, pd.Index(orders, name="q"))
 
@@ -104,19 +103,6 @@ def profile_data(
 def clusters_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
     """Tabulate observed and predicted species by times seen, as `Fit.predicted_clusters` does."""
     return answers.check_fit(fit).predicted_clusters(prob)
-
-
-def accumulation_data(
-    fit: Fit | Mapping[str, Fit],
-    quantity: str = "richness",
-    *,
-    sizes: int | Iterable[int] | None = None,
-    prob: float = 0.95,
-) -> pd.DataFrame:
-    """Tabulate one curve of `bayesdiv.accumulation`: richness, hill1, hill2 or coverage."""
-    orders = {"richness": 0, "hill1": 1, "hill2": 2, "coverage": 0}
-    order = orders[check_choice("quantity", quantity, orders)]
-    return pd.DataFrame(accumulation(fit, sizes, q=order, prob=prob).xs(quantity, level="quantity"))
 
 
 def forest_data(
@@ -135,11 +121,21 @@ def forest_data(
     """
     if not isinstance(fits, Mapping):
         raise InputError(f"expected a mapping from name to fit, not {type(fits).__name__}")
+    if np.ndim(size) or np.ndim(coverage):  # type: ignore[arg-type]
+        raise InputError("a forest shows one size or one coverage; curves shows many")
     table = diversity(fits, size=size, coverage=coverage, base=base, prob=prob)
     check_choice("quantity", quantity, list(table.index.unique("quantity")))
     table = pd.DataFrame(table.xs(quantity, level="quantity"))
     place = table["estimate"].mask(table["lower_limit_only"], table["low"]).to_numpy()
     return table.iloc[np.argsort(-place, kind="stable")] if sort else table
+
+
+def common_level(fits: Mapping[str, Fit], size: Any, coverage: Any) -> str:
+    """Word the size or coverage at which fits are compared, for the end of a label."""
+    level = Standard.checked(fits.values(), size, coverage, (), None)
+    if level.size is not None:
+        return f" in {counted(level.size, view(next(iter(fits.values()))).effort_noun)}"
+    return "" if level.coverage is None else f" at {100 * level.coverage:.4g}% coverage"
 
 
 def _at_ranks(levels: Floats, species: Integers, ranks: Integers, beyond: float = 0.0) -> Floats:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,105 +10,141 @@ from matplotlib.axes import Axes
 from bayesdiv._base.quantities import Quantity
 from bayesdiv._fit.view import view
 from bayesdiv.plots import _data, _style
-from bayesdiv.plots._style import BAND, BLACK, BLUE, GREY, RED
+from bayesdiv.plots._legends import Key, room
+from bayesdiv.plots._looks import looks
+from bayesdiv.plots._style import BAND, BLACK, GREY
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
 
-_BELOW_LEGEND = 0.76
+_MINIMISER = "The one community that fits best\n(the minimiser of Pöschel et al.)"
 
 
 def rank_abundance(
-    fit: Fit, *, prob: float = 0.95, baseline: bool = True, ax: Axes | None = None
+    fit: Fit,
+    *,
+    prob: float = 0.95,
+    baseline: bool = True,
+    colors: Any = None,
+    legend: bool | str = True,
+    width: float | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw the ranks' probabilities with their band, the sample, the unseen tail and the baseline.
 
     The band reaches the bottom of the picture at ranks that the community may not have. The tail
-    is the ranks past the number of observed species.
+    is the ranks past the number of observed species. `colors` are those of "seen" and "unseen".
 
     >>> fit = bd.fit(bd.example("spiders")["girdled"], seed=1, progress=False)
     >>> bd.plots.rank_abundance(fit).get_xlabel()
     'Rank (commonest species first)'
     """
-    table, ax = _data.rank_abundance_data(fit, prob=prob), _style.axes(ax)
+    table, look = _data.rank_abundance_data(fit, prob=prob), looks(["seen", "unseen"], colors)
+    ax = _style.axes(ax, width=width)
     ranks, seen = table.index.to_numpy(), view(fit).trusted.observed_species
+    baseline = baseline and table["baseline"].notna().any()
     shown = table[["observed", "estimate", "high", *(["baseline"] if baseline else [])]].to_numpy()
     bottom = max(shown[shown > 0].min() / 4, table["observed"].min() / 1e3)
-    parts = [(ranks <= seen, BLUE, f"Posterior, with {_style.percent(prob)} band")]
+    parts = [(ranks <= seen, look["seen"].colour, f"Estimate, {_style.percent(prob)} band")]
     if ranks[-1] > seen:
-        end = ", up to the lower limit" if view(fit).lower_limit_only(Quantity("richness")) else ""
-        parts.append((ranks >= seen, RED, f"Unseen tail{end}"))
+        end = ", to the lower limit" if view(fit).lower_limit_only(Quantity("richness")) else ""
+        parts.append((ranks >= seen, look["unseen"].colour, f"Unseen tail{end}"))
+    keys: list[Key] = []
     for rows, colour, label in parts:
         part = table[rows].clip(lower=bottom / 10)
-        ax.fill_between(ranks[rows], part["low"], part["high"], color=colour, **BAND)
-        ax.plot(ranks[rows], part["estimate"], color=colour, label=label)
-    ax.plot(ranks, table["observed"], "o", color=BLACK, markersize=3, label="Observed")
+        band = ax.fill_between(ranks[rows], part["low"], part["high"], color=colour, **BAND)
+        (line,) = ax.plot(ranks[rows], part["estimate"], color=colour, label=label)
+        keys.append(((band, line), label))
+    size = 3 if seen < 60 else 1.5
+    lines = ax.plot(ranks, table["observed"], "o", color=BLACK, markersize=size, label="Observed")
     if baseline:
-        ax.plot(ranks, table["baseline"], "--", color=GREY, label="The paper's minimiser")
+        lines += ax.plot(ranks, table["baseline"], "-.", color=GREY, linewidth=1, label=_MINIMISER)
     ax.set(
         xscale="log" if ranks[-1] > max(8 * seen, 100) or ranks[-1] > 2000 else "linear",
         yscale="log",
         ylim=(bottom, 1.5 * np.nanmax(shown)),
         xlabel="Rank (commonest species first)",
-        ylabel="Probability (share of individuals)",
+        ylabel=view(fit).unit(Quantity("coverage")).capitalize(),
     )
     _style.count_ticks(ax.xaxis)
-    _style.legend(ax, loc="lower left" if ax.get_xscale() == "log" else "upper right")
-    return ax
+    return _style.finish(ax, keys + [(line, str(line.get_label())) for line in lines], legend)
 
 
-def richness(fit: Fit, *, prob: float = 0.95, ax: Axes | None = None) -> Axes:
+def richness(
+    fit: Fit,
+    *,
+    prob: float = 0.95,
+    colors: Any = None,
+    legend: bool | str = True,
+    width: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the posterior of the number of species, its interval and the observed number."""
     table, row = _data.richness_data(fit), fit.summary(prob).loc["richness"]
-    ax, edges = _style.axes(ax), np.append(table["first"], table["last"].iloc[-1] + 1) - 0.5
-    logarithmic = edges[-1] > 5 * edges[0] + 3
-    density = table["probability"] / np.diff(np.log10(edges) if logarithmic else edges)
+    colour, is_open = looks(["richness"], colors)["richness"].colour, row["lower_limit_only"]
+    ax = _style.axes(ax, width=width)
+    edges = np.append(table["first"], table["last"].iloc[-1] + 1) - 0.5
     ax.set(
-        xscale="log" if logarithmic else "linear",
+        xscale="log" if edges[-1] > 5 * edges[0] + 3 else "linear",
         xlabel=_style.titled("richness", "species"),
-        ylabel=f"Posterior probability (per {'tenfold' if logarithmic else 'species'})",
+        ylabel="Probability (of each bar)",
     )
-    is_open = row["lower_limit_only"]
-    ax.stairs(density, edges, fill=True, color=GREY if is_open else BLUE, alpha=0.45)
-    # The lines and the band stop short of the legend.
-    line = partial(ax.axvline, ymax=_BELOW_LEGEND)
-    line(row["observed"], color=BLACK, linestyle=":", label=f"Observed: {row.observed:,.0f}")
+    ax.bar(
+        edges[:-1],
+        table["probability"],
+        np.diff(edges),
+        align="edge",
+        color=GREY if is_open else colour,
+        alpha=0.5,
+        edgecolor="white",
+        linewidth=0.4,
+    )
+    ax.axvline(row["observed"], color=BLACK, linestyle=":", label=f"Observed: {row.observed:,.0f}")
     if is_open:
-        label = f"At least {row.low:,.0f}; the rest is the prior's"
-        line(row["low"], color=RED, label=label)
+        label = f"At least {row.low:,.0f}; the data set no upper limit"
+        ax.axvline(row["low"], color=_style.RED, label=label)
     else:
-        line(row["estimate"], color=BLUE, label=f"Estimate: {row.estimate:,.0f}")
+        ax.axvline(row["estimate"], color=colour, label=f"Estimate: {row.estimate:,.0f}")
         label = f"{_style.percent(prob)} interval: {row.low:,.0f} to {row.high:,.0f}"
         limits = row["low"] - 0.5, row["high"] + 0.5
-        ax.axvspan(*limits, ymax=_BELOW_LEGEND, color=BLUE, alpha=0.12, linewidth=0, label=label)
-    ax.set_ylim(0, density.max() / _BELOW_LEGEND)
+        ax.axvspan(*limits, color=colour, alpha=0.12, linewidth=0, label=label)
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
+    ax.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
     _style.count_ticks(ax.xaxis)
-    _style.legend(ax, loc="upper right")
-    return ax
+    return _style.finish(ax, legend=legend)
 
 
-def clusters(fit: Fit, *, prob: float = 0.95, ax: Axes | None = None) -> Axes:
+def clusters(
+    fit: Fit,
+    *,
+    prob: float = 0.95,
+    colors: Any = None,
+    legend: bool | str = True,
+    width: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the numbers of species seen once, twice and so on, against the model's predictions."""
-    table, ax = _data.clusters_data(fit, prob=prob), _style.axes(ax)
-    places = np.arange(len(table))
-    label = f"Predicted, with {_style.percent(prob)} interval"
-    ax.vlines(places, table["low"], table["high"], color=BLUE, linewidth=7, alpha=0.3)
-    ax.plot(places, table["estimate"], "_", color=BLUE, markersize=11, mew=2, label=label)
+    table = _data.clusters_data(fit, prob=prob)
+    colour, ax = looks(["predicted"], colors)["predicted"].colour, _style.axes(ax, width=width)
+    places, across = np.arange(len(table)), room(ax)[0] - 0.7
+    thick = min(7, 36 * across / len(table))
+    label = f"Predicted, {_style.percent(prob)} interval"
+    ax.vlines(places, table["low"], table["high"], color=colour, linewidth=thick, alpha=0.3)
+    ax.plot(places, table["estimate"], "_", color=colour, ms=1.6 * thick, mew=2, label=label)
     ax.plot(places, table["observed"], "o", color=BLACK, markersize=4, label="Observed")
-    step = -(-len(table) // 16)
+    step = -(-len(table) // max(int(across / 0.2), 2))
     labels = [text if len(text) < 10 else _from(text) for text in table.index[::step]]
     ax.set_xticks(places[::step], labels, rotation=45, ha="right", rotation_mode="anchor")
     top = table[["high", "observed"]].to_numpy().max()
     if top > 200:
         ax.set_yscale("symlog", linthresh=1, linscale=0.4)
-        ax.set_ylim(-0.4, 8 * top)
+        ax.set_ylim(-0.4, 1.5 * top)
     else:
-        ax.set_ylim(-0.04 * top, 1.25 * top)
+        ax.set_ylim(-0.04 * top, 1.05 * top)
         _style.count_ticks(ax.yaxis)
-    ax.set(xlabel="Times seen (individuals)", ylabel="Cluster count (species)")
+    ax.set(xlabel=f"Times seen ({view(fit).effort_noun}s)", ylabel="Number of species")
     ax.set_xlim(-0.6, len(table) - 0.4)
-    _style.legend(ax, loc="upper right")
-    return ax
+    return _style.finish(ax, legend=legend)
 
 
 def _from(label: str) -> str:

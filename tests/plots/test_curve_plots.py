@@ -1,0 +1,43 @@
+"""The three kinds of curve against the library's tables."""
+
+import numpy as np
+import pytest
+
+import bayesdiv as bd
+from bayesdiv import plots
+
+SIZES = [10, 112, 500]
+COLUMNS = ["estimate", "low", "high"]
+
+
+@pytest.mark.parametrize("quantity", ["hill2", "coverage"])
+def test_a_curve_is_solid_up_to_the_sample_and_dashed_beyond(small_fit, quantity):
+    points = bd.accumulation(small_fit, SIZES).loc[quantity].reset_index()[["size", "estimate"]]
+    solid, dashed, _, mark = plots.accumulation(small_fit, quantity, sizes=SIZES).lines
+    assert (solid.get_linestyle(), dashed.get_linestyle()) == ("-", "--")
+    assert np.allclose(solid.get_xydata(), points[:2])
+    assert np.allclose(dashed.get_xydata(), points[1:])
+    assert np.allclose(mark.get_xydata(), [112, small_fit.summary().loc[quantity, "observed"]])
+
+
+def test_a_curve_that_skips_the_sample_still_turns_dashed_there(small_fit):
+    solid, dashed, *_ = plots.accumulation(small_fit, sizes=[10, 500]).lines
+    assert (solid.get_xdata().tolist(), dashed.get_xdata().tolist()) == ([10, 112], [112, 500])
+    (beyond,) = plots.accumulation(small_fit, sizes=[200, 500]).lines
+    assert beyond.get_linestyle() == "--"
+
+
+def test_the_curve_by_coverage_is_diversity_at_those_coverages(small_fit):
+    table = plots.accumulation_data(small_fit, "hill1", by="coverage", sizes=SIZES)
+    assert np.allclose(table.index, bd.accumulation(small_fit, SIZES).loc["coverage", "estimate"])
+    assert table["size"].tolist() == SIZES
+    expected = bd.diversity(small_fit, coverage=table.index[2]).loc["hill1", COLUMNS]
+    assert np.allclose(table[COLUMNS].iloc[2], expected.astype(float), rtol=2e-3)
+    solid, dashed, _ = plots.accumulation(small_fit, "hill1", by="coverage", sizes=SIZES).lines
+    assert np.allclose(solid.get_xdata(), table.index[:2])
+    assert np.allclose(dashed.get_ydata(), table["estimate"].iloc[1:])
+
+
+def test_coverage_is_not_drawn_against_itself(small_fit):
+    with pytest.raises(bd.InputError, match="only by size"):
+        plots.accumulation(small_fit, "coverage", by="coverage")
