@@ -1,73 +1,129 @@
-"""`compare`, `contrast` and `plan` print what the library returns."""
+"""`compare`, `contrast`, `plan` and `curves` print what the library returns."""
 
 import io
 import json
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import bayesdiv as bd
+from bayesdiv._cli import compare
 from bayesdiv._cli.main import main
 
 SAMPLES = {"wood": [30, 9, 5, 3, 2, 1, 1], "road": [9, 8, 7, 4, 2, 2, 1], "pond": [1] * 7}
 FIT = {"seed": 1, "draws": 100, "progress": False}
 
 
-@pytest.fixture
-def run(tmp_path, capsys):
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """The table, and the folder through which the commands share their fits."""
+    folder = tmp_path_factory.mktemp("questions")
     table = pd.DataFrame(SAMPLES | {"bare": [0] * 7}, pd.Index(list("abcdefg"), name="species"))
-    table.to_csv(tmp_path / "survey.csv")
+    table.to_csv(folder / "survey.csv")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wood():
+    return bd.fit(SAMPLES["wood"], "dirichlet", **FIT)
+
+
+@pytest.fixture
+def run(folder, capsys, monkeypatch):
+    monkeypatch.chdir(folder)
 
     def run(command, options):
-        arguments = [command, str(tmp_path / "survey.csv"), "--seed=1", "--draws=100"]
-        assert main([*arguments, "--workers=1", *options.split()]) == 0
-        return capsys.readouterr()
+        shared = "survey.csv --seed=1 --draws=100 --output=fits --model=dirichlet"
+        assert main([command, *shared.split(), *options.split()]) == 0
+        printed = capsys.readouterr()
+        assert "--format" in options or max(map(len, printed.out.splitlines())) <= 100
+        return printed
 
     return run
 
 
 def test_compare_ranks_the_chosen_models(run):
-    out, err = run("compare", "--sample wood --model lognormal --model dirichlet --format json")
-    rows = pd.DataFrame(json.loads(out)).set_index("model")
+    out, err = run("compare", "--sample wood --model lognormal -o compare.json")
+    rows = pd.DataFrame(json.loads(Path("compare.json").read_text())).set_index("model")
     table = bd.compare_models(SAMPLES["wood"], ["lognormal", "dirichlet"], **FIT)
     for column in ("rank", "weight", "dse", "richness_high"):
         assert rows[column].to_dict() == table[column].to_dict()
     assert "Fitting the dirichlet model." in err
+    assert "The data cannot tell these models apart" in out
+    assert not rows["clearly_worse"].any()
+    assert f"report {rows['recommended'].idxmax()}" in " ".join(out.split())
 
 
-def test_contrast_keeps_the_order_of_two_chosen_samples(run):
-    options = "--sample road --sample wood --model dirichlet --size smallest --evenness"
+@pytest.mark.parametrize(
+    ("scores", "recommended", "words"),
+    [
+        # Each model's gap to the best, that gap's standard error, and its upper limit of richness.
+        ({"lognormal": (0, 0, 900), "flexible": (-0.8, 0.1, 90)}, "flexible", "cannot tell these"),
+        ({"lognormal": (0, 0, 900), "flexible": (-9, 5, 90)}, "flexible", "cannot tell these"),
+        ({"lognormal": (0, 0, 90), "flexible": (-9, 4, 900)}, "lognormal", "clearly best"),
+        ({"lognormal": (0, 0, 90), "dirichlet": (-1, 1, 900)}, "dirichlet", "was not compared"),
+        (
+            {"lognormal": (0, 0, 90), "flexible": (-1, 1, 80), "dirichlet": (-20, 3, 900)},
+            "flexible",
+            "cannot tell lognormal and flexible apart",
+        ),
+    ],
+)
+def test_a_small_or_uncertain_lead_decides_nothing(scores, recommended, words):
+    shared = {"richness_low": 30, "lower_limit_only": False}
+    rows = compare.judged(
+        {"model": model, "elpd_diff": gap, "dse": error, "richness_high": high} | shared
+        for model, (gap, error, high) in scores.items()
+    )
+    assert [row["model"] for row in rows if row["recommended"]] == [recommended]
+    assert words in compare.verdict(rows)
+
+
+def test_contrast_keeps_the_order_of_two_chosen_samples(run, wood):
+    options = "--sample road --sample wood --size smallest --evenness"
     rows = pd.read_csv(io.StringIO(run("contrast", f"{options} --format csv").out), index_col=2)
-    fits = [bd.fit(SAMPLES[name], "dirichlet", **FIT) for name in ("road", "wood")]
-    table = bd.contrast(*fits, size=33, evenness=True)
+    table = bd.contrast(bd.fit(SAMPLES["road"], "dirichlet", **FIT), wood, size=33, evenness=True)
     assert set(rows["sample_a"]) == {"road"}
     pd.testing.assert_frame_equal(rows[table.columns], table)
 
 
 def test_contrast_gives_all_pairs_and_hides_what_is_unknown(run):
-    out, err = run("contrast", "--model dirichlet")
-    lines = [line.split() for line in out.splitlines() if " richness " in line]
-    assert [line[:2] for line in lines] == [["wood", "road"], ["wood", "pond"], ["road", "pond"]]
-    assert lines[1][3:5] == ["species", "unknown:"]
+    out, err = run("contrast", "")
+    *pairs, notes = out.split("\n\n")
+    names = [re.findall(r"^[ab] = (\w+)", pair, re.MULTILINE) for pair in pairs]
+    assert names == [["wood", "road"], ["wood", "pond"], ["road", "pond"]]
+    assert re.search(r"Higher in road, .*hill2", pairs[0])
+    assert re.search(r"^richness +unknown$", pairs[1], re.MULTILINE)
+    assert "Nothing is adjusted for the 3 pairs" in notes
     assert "'pond': All species are singletons" in err
     assert "Not fitted: 'bare'" in err
 
 
-def test_plan_answers_the_questions_asked(run):
-    out = run("plan", "--sample wood --model dirichlet --more 1e3 --share 0.8 --format json").out
-    fit = bd.fit(SAMPLES["wood"], "dirichlet", **FIT)
+def test_plan_answers_the_questions_asked(run, wood):
+    out = run("plan", "--sample wood --more 1e3 --share 0.8 --format json").out
     assert [(row["quantity"], row["given"], float(row["high"])) for row in json.loads(out)] == [
-        ("new_species", 1000, bd.new_species(fit, 1000)["high"].item()),
-        ("effort_for_share", 0.8, bd.effort(fit, share=0.8)["high"].item()),
+        ("new_species", 1000, bd.new_species(wood, 1000)["high"].item()),
+        ("effort_for_share", 0.8, bd.effort(wood, share=0.8)["high"].item()),
     ]
 
 
 def test_plan_has_default_questions_and_says_at_least(run):
-    _, *lines = run("plan", "--sample pond --model dirichlet").out.splitlines()
-    assert [line.split()[2] for line in lines] == ["7", "0.99", "0.9"]
+    heading, _, *lines = run("plan", "--sample pond").out.splitlines()
+    assert heading == "pond: 7 individuals, 7 species"
+    assert [line.split("  ")[0] for line in lines] == [
+        "new species in 7 more individuals",
+        "effort to reach 99% coverage",
+        "effort to find 90% of the species",
+    ]
     assert ["at least" in line for line in lines] == [False, True, True]
+
+
+def test_plan_says_when_a_target_is_met(run):
+    assert "met already" in run("plan", "--sample wood --coverage 0.5").out
 
 
 def test_errors_come_before_any_sampler_is_imported():

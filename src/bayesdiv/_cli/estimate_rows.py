@@ -8,18 +8,21 @@ from typing import Any
 import pandas as pd
 
 from bayesdiv._base.quantities import readable
-from bayesdiv._base.text import counted, printable, quoted
+from bayesdiv._base.text import quoted
 from bayesdiv._baselines.table import baselines
-from bayesdiv._cli.output import say, write_rows
-from bayesdiv._samples.counts import Counts
+from bayesdiv._cli.output import say
+from bayesdiv._cli.questions import INCIDENCE, Rows, is_presence
+from bayesdiv._cli.terminal import print_table, print_text
+from bayesdiv._samples.units import Sample
 from bayesdiv._survey.jobs import reason
 from bayesdiv._survey.progress import progress_bar
+from bayesdiv._survey.survey import Survey
 
 _POSTERIOR = "posterior"
 
 
 def with_baselines(
-    summary: pd.DataFrame, table: Mapping[str, Counts], **options: Any
+    summary: pd.DataFrame, table: Mapping[str, Sample], **options: Any
 ) -> pd.DataFrame:
     """Add a `method` column, and the baselines' rows under each row of the posterior."""
     rows: list[dict[Any, Any]] = []
@@ -33,7 +36,7 @@ def with_baselines(
 
 
 def _beside(
-    posterior: list[dict[Any, Any]], counts: Counts, options: dict[str, Any]
+    posterior: list[dict[Any, Any]], counts: Sample, options: dict[str, Any]
 ) -> list[dict[Any, Any]]:
     shared = {"sample": posterior[0]["sample"], "lower_limit_only": False}
     try:
@@ -50,18 +53,16 @@ def _beside(
     return rows
 
 
-def print_readable(rows: pd.DataFrame, table: Mapping[str, Counts], prob: float) -> None:
-    """Print a heading and a table for each sample."""
-    for place, (name, part) in enumerate(rows.groupby("sample", sort=False)):
-        counts, failed = table[str(name)], part["error"].notna()
-        print(
-            ("\n" if place else "") + f"{printable(str(name))}: "
-            f"{counted(counts.sample_size, 'individual')}, {counts.observed_species:,} species"
-        )
-        if not failed.all():
-            write_rows(_as_text(part[~failed], prob).to_dict("records"), "table")
-        for error in part.loc[failed, "error"]:
-            print(printable(f"{'Not fitted' if failed.all() else 'No baselines'}: {error}"))
+def print_estimates(samples: Mapping[str, Sample], survey: Survey, name: str, rows: Rows) -> None:
+    """Print one sample's table, and what must be known to read it."""
+    part = pd.DataFrame(rows)
+    failed = part["error"].notna()
+    if not failed.all():
+        print_table(_as_text(part[~failed], rows[0]["prob"]).to_dict("records"))
+        if is_presence(samples[name]):
+            print_text(INCIDENCE)
+    for error in part.loc[failed, "error"]:
+        print_text(f"{'Not fitted' if failed.all() else 'No baselines'}: {error}")
 
 
 def _as_text(rows: pd.DataFrame, prob: float) -> pd.DataFrame:

@@ -12,9 +12,10 @@ from bayesdiv._base.errors import InputError, check_integer, check_number, check
 from bayesdiv._cli.formats import EXTENSIONS
 from bayesdiv._cli.output import say
 from bayesdiv._cli.results import check_output
+from bayesdiv._cli.totals import note_shared_totals, totals_of
 
 if TYPE_CHECKING:
-    from bayesdiv._samples.counts import Counts
+    from bayesdiv._samples.units import Sample
     from bayesdiv._survey.survey import Survey
 
 # The families' module imports NumPy, for which the help should not wait.
@@ -83,25 +84,41 @@ def fit_keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def fit_table(
-    args: argparse.Namespace, table: Mapping[str, Counts], output: str | None = None
+    args: argparse.Namespace,
+    samples: Mapping[str, Sample],
+    output: str | None = None,
+    *,
+    quiet: bool = False,
 ) -> Survey:
-    """Fit every sample. Progress, warnings, failures and a fresh seed go to standard error."""
+    """Fit every sample. Progress, warnings, failures and a fresh seed go to standard error.
+
+    `quiet` leaves out the notes that an earlier call has given.
+    """
     check_output(args)
+    totals: dict[str, Any] = totals_of(args, samples)
+    if not quiet:
+        note_shared_totals(args, samples)
 
     from bayesdiv._survey.fitting import fit_many
 
     survey = fit_many(
-        table,
+        samples,
         args.model,
         seed=args.seed,
         workers=args.workers,
         output=output,
         client=args.scheduler,
         **fit_keywords(args),
+        **totals,
     )
-    if args.seed is None:
-        say(f"The seed was {survey.seed}: --seed {survey.seed} gives these results again.")
+    say_seed(args, survey.seed)
     return survey
+
+
+def say_seed(args: argparse.Namespace, seed: int) -> None:
+    """Say which seed was used, unless the user gave it."""
+    if args.seed is None:
+        say(f"The seed was {seed}: --seed {seed} gives these results again.")
 
 
 def _folder(text: str) -> str:

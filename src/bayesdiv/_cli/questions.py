@@ -1,24 +1,30 @@
-"""What `compare`, `contrast` and `plan` share: their parsers' common part, and their output."""
+"""What the commands that fit each sample share: their parsers' common part, and their wording."""
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from bayesdiv._cli.fit_options import add_fit_options
-from bayesdiv._cli.output import write_rows
-from bayesdiv._cli.results import add_output_options, write_results
+from bayesdiv._base.text import counted
+from bayesdiv._cli.fit_options import add_fit_options, add_folder_option
+from bayesdiv._cli.results import add_output_options
 from bayesdiv._cli.table_options import add_table_options
+from bayesdiv._cli.terminal import print_text
+from bayesdiv._cli.totals import add_total_options, scope, totals_of
 
 if TYPE_CHECKING:
+    from bayesdiv._samples.units import Sample
     from bayesdiv._survey.survey import Survey
+
+Rows = list[dict[Any, Any]]
 
 
 def question_parser(
-    subparsers: Any, name: str, summary: str, description: str, *, entropies: bool
+    subparsers: Any, name: str, summary: str, description: str, *, without: Iterable[str] = ()
 ) -> argparse.ArgumentParser:
-    """Add a command that fits a table. Without `entropies` it refuses their options."""
+    """Add a command that fits a table. It refuses `without`, some options of the entropies."""
     parser = subparsers.add_parser(
         name,
         usage="%(prog)s (FILE | --example NAME) [options]",
@@ -27,11 +33,13 @@ def question_parser(
         epilog=f"Try: bayesdiv {name} --example spiders",
         conflict_handler="resolve",
     )
-    add_table_options(parser)
     add_output_options(parser)
+    add_folder_option(parser)
+    add_table_options(parser)
+    add_total_options(parser)
     add_fit_options(parser)
-    if not entropies:
-        parser.add_argument("--q", "--base", type=_refuse, default=[], help=argparse.SUPPRESS)
+    if without:
+        parser.add_argument(*without, type=_refuse, default=[], help=argparse.SUPPRESS)
     return parser
 
 
@@ -42,26 +50,92 @@ def warnings_of(survey: Survey, sample: str) -> str | None:
     return " ".join(findings(survey, sample).warnings) or None
 
 
-def write_answer(
-    rows: Iterable[Mapping[Any, Any]],
-    args: argparse.Namespace,
-    settings: Mapping[str, Any],
-    *,
-    unknown: Sequence[str],
-    note: str,
-) -> None:
-    """Print rows with their settings, or for people without the `unknown` cells of open rows.
+def with_settings(rows: Rows, args: argparse.Namespace, survey: Survey, **more: Any) -> Rows:
+    """End each tidy row with the run's settings, unless it has its own."""
+    settings = {"prob": args.prob, "model": args.model, "seed": survey.seed, **more}
+    return [row | {key: row.get(key, value) for key, value in settings.items()} for row in rows]
 
-    `note` explains such a row, and may name its columns in braces.
-    """
-    shown = [dict(row) for row in rows]
-    tidy = [{**row, "prob": args.prob, **settings} for row in shown]
-    for row in shown:
-        for column in [name for name in row if name.startswith("warnings")]:
-            del row[column]
-        if row.pop("lower_limit_only"):
-            row |= dict.fromkeys(unknown) | {"note": note.format_map(row)}
-    write_results(tidy, args, lambda: write_rows(shown, "table"))
+
+def with_totals(rows: Rows, args: argparse.Namespace, samples: Mapping[str, Sample]) -> Rows:
+    """Add a column for each kind of total that was given, or for a pair of samples two."""
+    totals = totals_of(args, samples)
+    return [
+        row
+        | {
+            f"{option}{side}": each[row[f"sample{side}"]]
+            for option, each in totals.items()
+            for side in ("", "_a", "_b")
+            if f"sample{side}" in row
+        }
+        for row in rows
+    ]
+
+
+def print_by_sample(
+    rows: Rows,
+    args: argparse.Namespace,
+    samples: Mapping[str, Sample],
+    show: Callable[[str, Rows], object],
+) -> None:
+    """Print a heading for each sample, and under it what `show` makes of its name and rows."""
+    parts: dict[str, Rows] = {}
+    for row in rows:
+        parts.setdefault(row["sample"], []).append(row)
+    totals = totals_of(args, samples)
+    for place, (name, part) in enumerate(parts.items()):
+        if place:
+            print_text()
+        print_text(f"{name}: {size_of(samples[name])}{scope(totals, name)}")
+        show(name, part)
+
+
+def size_of(sample: Sample) -> str:
+    """Say how much a sample holds."""
+    from bayesdiv._samples.units import Units
+
+    species = f"{sample.observed_species:,} species"
+    if not isinstance(sample, Units):
+        return f"{counted(sample.sample_size, 'individual')}, {species}"
+    if not sample.observed_species:
+        return counted(sample.units, "unit")
+    if sample.abundances is None:
+        return f"{counted(sample.units, 'unit')}, presence only, {species}"
+    individuals = counted(int(sample.abundances.sum()), "individual")
+    return f"{counted(sample.units, 'unit')}, {individuals}, {species}"
+
+
+def is_presence(sample: Sample) -> bool:
+    """Tell if a sample's entropies and Hill numbers are those of incidence."""
+    return getattr(sample, "presence", False)
+
+
+INCIDENCE = (
+    "These are presence data, so diversity is that of incidence: a species weighs by the number "
+    "of units that it is in, and not by its individuals."
+)
+
+
+def percent(share: float) -> str:
+    """Write 0.95 as 95%."""
+    return f"{100 * share:.10g}%"
+
+
+def decimals(low: float, high: float, least: int = 0) -> int:
+    """Enough decimals to show an interval's width to two digits."""
+    width = high - low
+    return min(max(1 - math.floor(math.log10(width)), least), 6) if 0 < width < math.inf else least
+
+
+def number(value: float, places: int = 0) -> str:
+    """Write a number for people, with no minus sign before a zero."""
+    return f"{value:z,.{places}f}"
+
+
+def span(low: float, high: float, places: int = 0) -> str:
+    """Write an interval, which may have no upper limit."""
+    if math.isinf(high):
+        return f"at least {number(low, places)}"
+    return f"{number(low, places)} to {number(high, places)}"
 
 
 def _refuse(text: str) -> NoReturn:
