@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 import bayesdiv as bd
-from bayesdiv._model.quadrature import place_nodes, resolution
+from bayesdiv._model.designs import design_of
+from bayesdiv._model.quadrature import resolution
 
 
 def gamma_density(quadrature, shape, mean):
@@ -16,7 +17,7 @@ def gamma_density(quadrature, shape, mean):
 def test_integrals_over_a_gamma_density_are_negative_binomial(shape, mean):
     law = stats.nbinom(shape, shape / (shape + mean))
     counts = bd.Counts.from_abundances(law.ppf(np.linspace(0.001, 0.999, 500)))
-    quadrature = place_nodes(counts)
+    quadrature = design_of(counts).quadrature(1, 30)
     density, times = gamma_density(quadrature, shape, mean), counts.times_seen.astype(float)
     # Linear interpolation errs by spacing² / 8 times the density's relative curvature.
     error = np.where(quadrature.resolves(times), 0.002, 0.14**2 / 8 * (1 + (times / mean) ** 2))
@@ -28,7 +29,7 @@ def test_integrals_over_a_gamma_density_are_negative_binomial(shape, mean):
 
 def test_pooling_bounds_the_rows_and_keeps_small_counts_and_totals():
     counts = bd.Counts.from_abundances(np.unique(np.geomspace(1, 1e8, 20_000).round()))
-    times, clusters = place_nodes(counts).pool(counts, narrow=True)
+    times, clusters = design_of(counts).quadrature(1, 30).pool(counts, narrow=True)
     assert times.size < 600 < counts.times_seen.size
     assert times[:20].tolist() == list(range(1, 21))
     assert clusters.sum() == counts.observed_species
@@ -38,4 +39,4 @@ def test_pooling_bounds_the_rows_and_keeps_small_counts_and_totals():
 def test_nodes_close_in_on_an_even_community():
     counts = bd.theory.sample(1000, 10**9, seed=1)
     assert resolution(counts) < 0.1 / np.sqrt(10**6)
-    assert place_nodes(counts).widths.min() < 1.5 * resolution(counts)
+    assert design_of(counts).quadrature(1, 30).widths.min() < 1.5 * resolution(counts)

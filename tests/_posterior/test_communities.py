@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 import bayesdiv as bd
-from bayesdiv._model.quadrature import place_nodes
+from bayesdiv._model.designs import design_of
 from bayesdiv._posterior.abundance import GammaAbundance, TabulatedAbundance
 from bayesdiv._posterior.communities import Communities
 
@@ -39,7 +39,7 @@ def test_communities_match_the_dirichlet_moments(tabulated, scale):
     shape, rate, unseen, draws = 0.4, 0.01, 30 * scale, 2000
     abundance = GammaAbundance(np.full(draws, shape), np.full(draws, rate))
     if tabulated:
-        quadrature = place_nodes(counts)
+        quadrature = design_of(counts).quadrature(1, 30)
         row = shape * quadrature.nodes - rate * np.exp(quadrature.nodes)
         abundance = TabulatedAbundance.of(quadrature, np.tile(row, (draws, 1)))
     communities = Communities(counts, 1, abundance, np.full(draws, unseen), seed=1)

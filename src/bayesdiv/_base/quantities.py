@@ -26,10 +26,13 @@ class Quantity(NamedTuple):
             return "shannon"
         return f"{self.kind}{self.order:.12g}" if self.kind in ("renyi", "hill") else self.kind
 
-    def unit(self, base: float | None = None) -> str:
+    def unit(self, base: float | None = None, shares_of: str = "individuals") -> str:
+        """The entropies of anything but individuals say so."""
+        label = "" if shares_of == "individuals" else " (incidence)"
         if self.kind == "renyi":
-            return {None: "nats", math.e: "nats", 2: "bits"}.get(base) or f"log base {base:g}"
-        units = {"hill": "effective species", "coverage": "share of individuals"}
+            name = {None: "nats", math.e: "nats", 2: "bits"}.get(base) or f"log base {base:g}"
+            return name + label
+        units = {"hill": f"effective species{label}", "coverage": f"share of {shares_of}"}
         return units.get(self.kind, "species")
 
     def of_entropy(self, nats: Any, base: float | None = None) -> Any:
@@ -67,5 +70,5 @@ def _places(row: dict[Any, Any]) -> int:
     width = row["high"] - row["low"]
     if row["unit"] == "species":
         return 0
-    least = 0 if row["unit"] == "effective species" else 2
+    least = 0 if row["unit"].startswith("effective species") else 2
     return min(max(1 - math.floor(math.log10(width)), least), 6) if width > 0 else least

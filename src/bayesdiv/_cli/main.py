@@ -21,6 +21,7 @@ COMMANDS = [
     "compare",
     "contrast",
     "plan",
+    "curves",
     "report",
 ]
 

@@ -15,7 +15,6 @@ import xarray as xr
 from bayesdiv._base.errors import check_share
 from bayesdiv._base.libraries import container
 from bayesdiv._base.quantities import readable
-from bayesdiv._base.text import counted
 from bayesdiv._fit.record import Record
 from bayesdiv._fit.storage import read, write
 from bayesdiv._fit.view import View
@@ -24,9 +23,9 @@ from bayesdiv._model.families import Family
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior import species
 from bayesdiv._posterior.abundance import Abundance
-from bayesdiv._posterior.communities import Communities
+from bayesdiv._posterior.by_design import communities_of
 from bayesdiv._posterior.streams import sample_seed
-from bayesdiv._samples.counts import Counts
+from bayesdiv._samples.units import Sample
 
 
 class Fit:
@@ -36,9 +35,9 @@ class Fit:
         self, problem: Problem, groups: dict[str, xr.Dataset], abundance: Abundance, record: Record
     ) -> None:
         self._idata = container(groups)
-        unseen = groups["posterior"]["unseen"].values.ravel()
+        unseen = groups["posterior"]["unseen" if problem.total is None else "unseen_anywhere"]
         seed = sample_seed(record.seed, problem.counts)
-        communities = Communities(problem.trusted, problem.min_count, abundance, unseen, seed)
+        communities = communities_of(problem, abundance, unseen.values.ravel(), seed)
         self._view = View(problem, groups["posterior"], communities, record)
 
     @property
@@ -47,8 +46,8 @@ class Fit:
         return self._idata
 
     @property
-    def counts(self) -> Counts:
-        """The sample."""
+    def counts(self) -> Sample:
+        """The sample: `Counts` or `Units`."""
         return self._view.problem.counts
 
     @property
@@ -91,7 +90,7 @@ class Fit:
     @cached_property
     def baseline(self) -> Baseline:
         """The answer of the paper's first minimiser, whose coarse pass started the sampler."""
-        return minimise(self._view.problem.trusted, max_species=self.max_species)
+        return minimise(self._view.problem.design.totals, max_species=self.max_species)
 
     def summary(
         self, prob: float = 0.95, *, q: float | Iterable[float] = (), base: float | None = None
@@ -125,13 +124,13 @@ class Fit:
         `thin`-th draw, or only the `top` ranks.
         """
         return species.rank_draws(
-            self._view.communities, self._view.posterior.sizes["chain"], thin, top
+            self._view.communities, self._view.posterior["richness"], thin, top
         )
 
     def species_probabilities(self, *, thin: int = 1) -> xr.DataArray:
         """Draw each observed species' probability, along `chain`, `draw` and `species`.
 
-        Species are in the order of `Counts.abundances`. A draw sums to its coverage.
+        Species are in the sample's order, commonest first. A draw sums to its coverage.
         """
         return species.species_draws(
             self._view.communities, self._view.posterior.sizes["chain"], thin
@@ -163,10 +162,7 @@ class Fit:
         )
 
     def _heading(self) -> str:
-        return (
-            f"{counted(self.counts.sample_size, 'individual')}, "
-            f"{self.counts.observed_species:,} species; {self.family.name} model, seed {self.seed}"
-        )
+        return f"{self._view.heading}; {self.family.name} model, seed {self.seed}"
 
     def __repr__(self) -> str:
         table = readable(self.summary(), 0.95).to_string(index_names=False)

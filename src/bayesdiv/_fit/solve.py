@@ -13,7 +13,7 @@ from bayesdiv._model.families import Family, Unavailable
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.richness import TabulatedPrior
 from bayesdiv._posterior.streams import Stream, resolve_seed, sample_seed, stream
-from bayesdiv._samples.counts import as_counts
+from bayesdiv._samples.units import as_sample
 
 if TYPE_CHECKING:
     import pymc
@@ -30,6 +30,8 @@ def fit(
     max_species: int | None = None,
     richness_prior: Any = None,
     min_count: int = 1,
+    total_units: int | None = None,
+    total_individuals: int | None = None,
     seed: int | None = None,
     draws: int = 1000,
     tune: int = 400,
@@ -42,7 +44,8 @@ def fit(
     Parameters
     ----------
     counts
-        `Counts`, or one count per species.
+        `Counts` or one count per species, for individuals drawn at random; or `Units`, for plots,
+        traps and presence records.
     model
         The prior on the ranks: "flexible", "lognormal", "dirichlet", a `Family` such as
         `Dirichlet(concentration=1)`, or a model from `build_model` that you have extended.
@@ -55,6 +58,10 @@ def fit(
         1/N, with a lighter tail under `Flexible`.
     min_count
         Species seen fewer times count as unseen. Use 2 where singletons were removed or are errors.
+        For `Units` it counts units.
+    total_units, total_individuals
+        The size of a finite area or population, the sample included. The results are then its own,
+        and not those of an endless community.
     seed
         One seed gives one result, on any number of cores. `Fit.seed` keeps a fresh one.
     draws, tune, chains, cores
@@ -67,12 +74,14 @@ def fit(
     12.0
     """
     graph = model if _is_pymc_model(model) else None
+    options: Any = max_species, richness_prior, min_count
+    totals = {"total_units": total_units, "total_individuals": total_individuals}
     if graph is None:
-        problem = Problem.checked(counts, model, max_species, richness_prior, min_count)
+        problem = Problem.checked(counts, model, *options, **totals)
     else:
-        problem = _problem_of(graph, counts, (max_species, richness_prior, min_count))
+        problem = _problem_of(graph, counts, options).within(**totals)
     orders = sorted({0.0, *check_orders(q)})
-    options = {
+    sampling = {
         "draws": check_integer("draws", draws, 10),
         "tune": check_integer("tune", tune, 10),
         "chains": check_integer("chains", chains, 2),
@@ -82,7 +91,7 @@ def fit(
     # Bad input is refused above, before the samplers take seconds to import.
     from bayesdiv._posterior.sampler import Settings
 
-    result = solve(problem, Settings(**options, progress=progress), orders, graph)  # type: ignore[arg-type]
+    result = solve(problem, Settings(**sampling, progress=progress), orders, graph)  # type: ignore[arg-type]
     for warning in result.warnings if progress else ():
         print(f"Warning: {warning}", file=sys.stderr)
     return result
@@ -113,11 +122,16 @@ def solve(problem: Problem, settings: Settings, orders: Sequence[float], graph: 
     draws = sample(problem, target, dataclasses.replace(settings, seed=own_seed), orders)
     rng = stream(own_seed, Stream.PREDICTIVE)
     abundance = draws.communities.abundance
-    prediction = predict_clusters(problem.trusted, problem.min_count, abundance, rng)
+    prediction = predict_clusters(problem, abundance, rng)
     warnings, open_orders = assess(problem, draws, prediction)
     record = Record(settings.seed, settings.tune, warnings, open_orders, draws.diagnostics)
     groups = {"posterior": draws.posterior, "sample_stats": draws.statistics}
-    return Fit(kept, groups | prediction.groups(problem.counts, settings.chains), abundance, record)
+    return Fit(
+        kept,
+        groups | prediction.groups(problem.design.times_seen, settings.chains),
+        abundance,
+        record,
+    )
 
 
 def _is_pymc_model(model: Any) -> bool:
@@ -130,7 +144,7 @@ def _problem_of(graph: Any, counts: Any, options: tuple[Any, ...]) -> Problem:
         raise InputError(
             "fit takes a PyMC model only from build_model without a name, or Fit.model"
         )
-    if problem.counts != as_counts(counts):
+    if problem.counts != as_sample(counts):
         raise InputError("the PyMC model was built for other counts")
     if options != (None, None, 1):
         raise InputError("give max_species, richness_prior and min_count to build_model instead")

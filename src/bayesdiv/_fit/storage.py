@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,19 +17,17 @@ import pandas as pd
 import xarray as xr
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.files import replacing
 from bayesdiv._base.libraries import groups_of
+from bayesdiv._base.netcdf import reading, verify, write_tree
 from bayesdiv._fit.record import Record
 from bayesdiv._model.families import FAMILIES, BuiltIn, Family, Unavailable
 from bayesdiv._model.priors import Prior
 from bayesdiv._model.problem import Problem
-from bayesdiv._model.quadrature import Quadrature
 from bayesdiv._model.richness import TabulatedPrior
 from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
-from bayesdiv._samples.counts import Counts
-from bayesdiv._version import __version__
+from bayesdiv._samples.arrays import sample_of, sample_variables
 
-FORMAT = 1
+FORMAT = 2
 _OWN = "bayesdiv"
 T = TypeVar("T")
 
@@ -44,6 +42,7 @@ def write(
         "max_species": problem.max_species,
         "cap": problem.cap,
         "min_count": problem.min_count,
+        "total": problem.total,
         "species_names": problem.counts.names,
         "seed": record.seed,
         "tune": record.tune,
@@ -52,8 +51,7 @@ def write(
         "diagnosed": record.diagnostics.index.tolist(),
     }
     own = xr.Dataset(attrs={"facts": json.dumps(facts)})
-    own["times_seen"] = "count", problem.counts.times_seen
-    own["clusters"] = "count", problem.counts.clusters
+    own.update(sample_variables(problem.counts))
     own.update({name: ("diagnosed", values.values) for name, values in record.diagnostics.items()})
     if isinstance(abundance, TabulatedAbundance):
         own["nodes"] = "node", abundance.quadrature.nodes
@@ -65,28 +63,20 @@ def write(
     if problem.richness_prior is not None:
         own["prior_richness"] = "cell", problem.richness_prior.richness
         own["log_prior"] = "cell", problem.richness_prior.log_prior
-    root = xr.Dataset(attrs={"bayesdiv_format": FORMAT, "bayesdiv_version": __version__})
-    tree = xr.DataTree.from_dict({"/": root, **groups_of(idata), _OWN: own})
-    with replacing(path) as partial:
-        tree.to_netcdf(partial, engine="h5netcdf")
+    write_tree(path, {"bayesdiv_format": FORMAT}, {**groups_of(idata), _OWN: own})
 
 
 def read(path: str | os.PathLike[str], build: Callable[..., T]) -> T:
     """Read a fit's parts and `build` it from them, which may also reveal damage."""
-    Path(path).open("rb").close()
-    try:
-        with xr.open_datatree(path, engine="h5netcdf", phony_dims="sort") as file:
-            version = file.attrs["bayesdiv_format"]
-            if version > FORMAT:
-                raise InputError(
-                    f"{path} has saved-fit format {version}, and this release reads up to "
-                    f"{FORMAT}: upgrade bayesdiv"
-                )
-            return build(*_parts(groups_of(file.load())))
-    except InputError:
-        raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{path} is not a saved bayesdiv fit, or is damaged ({error})") from error
+    with reading(path, "fit") as (attributes, groups):
+        if (version := attributes["bayesdiv_format"]) > FORMAT:
+            raise InputError(
+                f"{path} has saved-fit format {version}, and this release reads up to "
+                f"{FORMAT}: upgrade bayesdiv"
+            )
+        if version > 1:
+            verify(attributes, groups)
+        return build(*_parts(groups))
 
 
 def _parts(
@@ -95,20 +85,21 @@ def _parts(
     own = groups.pop(_OWN)
     facts = json.loads(own.attrs["facts"])
     arrays = {str(name): np.asarray(variable) for name, variable in own.data_vars.items()}
-    counts = Counts.from_frequencies(arrays["times_seen"], arrays["clusters"])
-    if names := facts["species_names"]:
-        counts = Counts.from_abundances(dict(zip(names, counts.abundances.tolist(), strict=True)))
+    counts = sample_of(arrays, facts["species_names"])
     prior = None
     if "log_prior" in arrays:
         prior = TabulatedPrior(arrays["prior_richness"], arrays["log_prior"])
     family = _family_of(facts["family"], facts["priors"])
-    problem = Problem(counts, family, facts["max_species"], prior, facts["min_count"])
-    vars(problem)["cap"] = facts["cap"]  # The fit's own, even if the default has changed since.
-    abundance = (
-        TabulatedAbundance(Quadrature(arrays["nodes"], arrays["widths"]), arrays["log_density"])
-        if "nodes" in arrays
-        else GammaAbundance(arrays["gamma_shape"], arrays["gamma_rate"])
+    problem = Problem(
+        counts, family, facts["max_species"], prior, facts["min_count"], total=facts.get("total")
     )
+    vars(problem)["cap"] = facts["cap"]  # The fit's own, even if the default has changed since.
+    abundance: Abundance
+    if "nodes" in arrays:
+        quadrature = replace(problem.quadrature, nodes=arrays["nodes"], widths=arrays["widths"])
+        abundance = TabulatedAbundance(quadrature, arrays["log_density"])
+    else:
+        abundance = GammaAbundance(arrays["gamma_shape"], arrays["gamma_rate"])
     diagnostics = pd.DataFrame(
         {name: arrays[name] for name in ("r_hat", "ess_bulk", "ess_tail")},
         pd.Index(facts["diagnosed"], name="variable"),

@@ -9,6 +9,8 @@ import numpy as np
 
 from bayesdiv._base.grouped import Floats, check_orders, grouped_renyi, log_of_base
 from bayesdiv._base.quantities import Quantity, quantities
+from bayesdiv._base.text import counted
+from bayesdiv._model.designs import describe
 from bayesdiv._model.problem import Problem
 from bayesdiv._samples.counts import Counts
 
@@ -36,21 +38,45 @@ class View:
     @property
     def effort(self) -> int:
         """The size of the sample, in `effort_noun`s."""
-        return self.trusted.sample_size
+        return self.problem.design.effort
 
     @property
     def effort_noun(self) -> str:
         """What sampling effort is counted in, in the singular."""
-        return "individual"
+        return self.problem.design.effort_noun
+
+    @property
+    def totals(self) -> Counts:
+        """The trusted species' individuals, or their incidences where only presence is known."""
+        return self.problem.design.totals
+
+    @property
+    def total(self) -> int | None:
+        """The effort that would cover a finite area or population; None for an endless one."""
+        return self.problem.total
+
+    @property
+    def heading(self) -> str:
+        """The sample in a few words."""
+        return describe(self.problem.design, self.total)
+
+    @property
+    def assumptions(self) -> str:
+        """What was assumed of the sampling, in sentences for a methods section."""
+        sentences = self.problem.design.assumptions
+        if self.total is None:
+            return sentences
+        whole = counted(self.total, self.effort_noun)
+        return f"{sentences} Results are for a finite total of {whole}, the sample included."
 
     @property
     def frequencies(self) -> tuple[Floats, np.ndarray]:
         """The sample's own probabilities in ascending order, and the number of species at each."""
-        return self.trusted.times_seen / self.trusted.sample_size, self.trusted.clusters
+        return self.totals.times_seen / self.totals.sample_size, self.totals.clusters
 
     def unit(self, quantity: Quantity, base: float | None = None) -> str:
         """What a quantity is measured in."""
-        return quantity.unit(base)
+        return quantity.unit(base, self.problem.design.shares_of)
 
     def observed(self, quantity: Quantity, base: float | None = None) -> float:
         """A quantity's value in the sample itself."""
@@ -76,6 +102,9 @@ class View:
     def renyi(self, orders: list[float]) -> Floats:
         """Flat draws of the entropies in nats, a column per order."""
         stored = self.posterior["renyi"]
+        if self.total == self.effort:
+            exact = [grouped_renyi(*self.frequencies, order) for order in orders]
+            return np.tile(exact, (len(self.communities), 1))
         if set(orders) <= set(stored["q"].values):
             return stored.sel(q=orders).values.reshape(-1, len(orders))
         return np.concatenate([block.renyi(orders) for block in self.communities.blocks()])

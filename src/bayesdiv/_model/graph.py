@@ -55,9 +55,9 @@ def graph_of(problem: Problem, name: str = "") -> pm.Model:
         # A flat prior on the scale makes the Poisson likelihood exact for a fixed sample size.
         # The offset is from the paper's minimiser, so that any sampler starts there.
         location = pm.Deterministic("location", problem.start.location + pm.Flat("offset"))
-        exact = type(problem.family) is Dirichlet
-        log_seen, log_missed = (_closed_form if exact else _by_quadrature)(problem, location)
-        terms = grid.log_multiplicity + _log_prior(problem) + grid.unseen * log_missed
+        likelihood = _closed_form if problem.closed_form else _by_quadrature
+        log_seen, log_missed = likelihood(problem, location)
+        terms = grid.log_multiplicity + _log_prior(problem) + grid.misses * log_missed
         pm.Potential("cluster_counts", log_seen + _log_sum(terms))
         pm.Deterministic("expected_richness", pt.exp(terms - _log_sum(terms)) @ grid.richness)
     model._bayesdiv_problem = problem
@@ -114,4 +114,4 @@ def _by_quadrature(problem: Problem, location: Any) -> tuple[Any, Any]:
     # Each branch is exact where the other would round or overflow.
     rare = -pt.log1p(seen / pt.maximum(missed, seen))
     log_missed = pt.switch(seen < missed, rare, pt.log(missed) - pt.log(seen + missed))
-    return (clusters * found).sum(), log_missed
+    return (clusters / problem.design_effect * found).sum(), log_missed

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,8 +12,10 @@ from bayesdiv._base.errors import InputError, check_integer
 from bayesdiv._base.grouped import Floats
 from bayesdiv._minimise import starting_point
 from bayesdiv._model import quadrature, richness
-from bayesdiv._model.families import Family, as_family, default_log_prior
-from bayesdiv._samples.counts import MAX_COUNT, Counts, as_counts
+from bayesdiv._model.designs import Design, IndividualsDesign, check_total, design_of
+from bayesdiv._model.families import Dirichlet, Family, as_family, default_log_prior
+from bayesdiv._samples.counts import MAX_COUNT, Counts
+from bayesdiv._samples.units import Sample, as_sample
 
 _LARGEST_MIN_COUNT = 100
 
@@ -27,43 +29,71 @@ class Start(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A sample and the model's settings. `refinement` multiplies the nodes of both grids."""
+    """A sample and the model's settings.
 
-    counts: Counts
+    `refinement` multiplies the nodes of both grids. `total` is the size of a finite area or
+    population, in the sample's own effort.
+    """
+
+    counts: Sample
     family: Family
     max_species: int | None
     richness_prior: Any
     min_count: int
     refinement: float = 1.0
+    total: int | None = None
 
     @classmethod
     def checked(
-        cls, counts: Any, model: Any, max_species: Any, richness_prior: Any, min_count: Any
+        cls,
+        counts: Any,
+        model: Any,
+        max_species: Any,
+        richness_prior: Any,
+        min_count: Any,
+        *,
+        total_units: Any = None,
+        total_individuals: Any = None,
     ) -> Problem:
         if max_species is not None:
             max_species = check_integer("max_species", max_species, 1)
         min_count = check_integer("min_count", min_count, 1)
-        problem = cls(as_counts(counts), as_family(model), max_species, richness_prior, min_count)
+        problem = cls(as_sample(counts), as_family(model), max_species, richness_prior, min_count)
         if min_count > _LARGEST_MIN_COUNT:
             raise InputError(f"min_count is {min_count}, above the limit of {_LARGEST_MIN_COUNT}")
-        if problem.counts.times_seen[-1] < min_count:
+        if problem.design.times_seen.times_seen[-1] < min_count:
             raise InputError(f"min_count is {min_count}, but no species was seen that often")
         if problem.cap < (observed := problem.trusted.observed_species):
             raise InputError(f"max_species is {max_species}, but {observed} species were observed")
         if problem.cap > 2 * MAX_COUNT:
             raise InputError(f"max_species is {max_species}, above the limit of 2 × 10^15")
-        return problem
+        return problem.within(total_units, total_individuals)
+
+    def within(self, total_units: Any, total_individuals: Any) -> Problem:
+        """The same likelihood, with results for a finite area or population if one is given."""
+        if (total := check_total(self.counts, total_units, total_individuals)) is None:
+            return self
+        if self.min_count > 1:
+            raise InputError("a finite total needs every record, so it cannot go with min_count")
+        return replace(self, total=total)
 
     @cached_property
+    def design(self) -> Design:
+        return design_of(self.counts, self.min_count)
+
+    @property
     def trusted(self) -> Counts:
         """The species seen `min_count` times or more: the data of the likelihood."""
-        counts, kept = self.counts, self.counts.times_seen >= self.min_count
-        if kept.all():
-            return counts
-        if counts.names is None:
-            return Counts.from_frequencies(counts.times_seen[kept], counts.clusters[kept])
-        names = counts.names[: counts.clusters[kept].sum()]
-        return Counts.from_abundances(dict(zip(names, counts.abundances.tolist(), strict=False)))
+        return self.design.trusted
+
+    @property
+    def design_effect(self) -> float:
+        return self.design.design_effect
+
+    @property
+    def closed_form(self) -> bool:
+        """Whether the counts are negative binomial, and need no quadrature."""
+        return type(self.family) is Dirichlet and isinstance(self.design, IndividualsDesign)
 
     @cached_property
     def cap(self) -> int:
@@ -71,7 +101,9 @@ class Problem:
 
     @cached_property
     def quadrature(self) -> quadrature.Quadrature:
-        return quadrature.place_nodes(self.trusted, self.refinement)
+        # A small concentration puts most species at abundances far below any that was seen.
+        depth = 3000 if type(self.family) is Dirichlet and not self.closed_form else 30
+        return self.design.quadrature(self.refinement, depth)
 
     @cached_property
     def resolution(self) -> float:
@@ -81,7 +113,8 @@ class Problem:
     def grid(self) -> richness.RichnessGrid:
         # A user's prior may be sharper than the likelihood.
         refinement = self.refinement * (1 if self.richness_prior is None else 4)
-        return richness.richness_grid(self.trusted.observed_species, self.cap, refinement)
+        observed = self.trusted.observed_species
+        return richness.richness_grid(observed, self.cap, refinement, self.design_effect)
 
     @cached_property
     def log_prior(self) -> Floats:

@@ -19,8 +19,8 @@ from bayesdiv._samples.counts import Counts
 DEPTH = 500.0
 _SPACING = 0.14
 _NARROWEST = 0.1
-# Poisson probabilities below exp(-_REACH) of their peak are left out of a row.
-_REACH = 60.0
+# Poisson probabilities below exp(-REACH) of their peak are left out of a row.
+REACH = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,10 @@ class Quadrature:
 
     nodes: Floats
     widths: Floats
+
+    def log_kernel(self, times_seen: Floats, log_abundance: Floats) -> Floats:
+        """The log probability that a species of this abundance is seen so often."""
+        return _log_poisson(times_seen, log_abundance)
 
     def resolves(self, times_seen: Floats) -> NDArray[np.bool_]:
         """Tell where the Poisson kernel, 1/√i wide, is no narrower than the nodes' spacing."""
@@ -45,7 +49,7 @@ class Quadrature:
         wide = self.resolves(times)
         centre = np.log(np.maximum(times, 1))
         deviation = 1 / np.sqrt(np.maximum(times, 1))
-        below = np.sqrt(2 * _REACH) * deviation + _REACH * deviation**2
+        below = np.sqrt(2 * REACH) * deviation + REACH * deviation**2
         above = np.log1p(below)
         low = np.where(wide, centre - below, centre - 5 * deviation)
         high = np.where(wide, centre + above, centre + 5 * deviation)
@@ -70,9 +74,7 @@ class Quadrature:
             return self.widths * special.gammainc(times_seen, np.exp(self.nodes))
         # The count is reached where λ exceeds a Gamma(times_seen) waiting time.
         points, weights = _gamma_rule(np.array([times_seen]))
-        index = np.interp(points[0], self.nodes, np.arange(self.nodes.size))
-        distance = np.clip(np.arange(self.nodes.size) - index[:, None], -1, 1)
-        return self.widths * (weights @ (0.5 + distance - distance * np.abs(distance) / 2))
+        return self._beyond(points[0], weights)
 
     def fewer_than(self, times_seen: int) -> Floats:
         """Weights that integrate the probability of a count below `times_seen`."""
@@ -86,13 +88,25 @@ class Quadrature:
         """
         times = counts.times_seen.astype(float)
         wide = self.resolves(times)
-        spacing = np.interp(np.log(times), self.nodes, self.widths)
-        step = np.where(wide, _fineness(counts) / 8 / np.sqrt(times), spacing / 3)
-        gaps = np.minimum(np.diff(np.log(times), prepend=-np.inf) / step, 1)
+        centre, place, deviation = self._distances(times)
+        spacing = np.interp(centre, self.nodes, self.widths)
+        step = np.where(wide, _fineness(counts) / 8 * deviation, spacing / 3)
+        gaps = np.where(wide, *(np.diff(x, prepend=-np.inf) for x in (place, centre)))
+        gaps = np.minimum(gaps / step, 1)
         gaps[~wide & (not narrow)] = 1
         _, group = np.unique(np.floor(np.cumsum(gaps) + 1e-6), return_inverse=True)
         clusters = np.bincount(group, counts.clusters).astype(float)
         return np.bincount(group, counts.clusters * times) / clusters, clusters
+
+    def _distances(self, times_seen: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each kernel's log abundance, and its place and width on a scale that compares them."""
+        return np.log(times_seen), np.log(times_seen), 1 / np.sqrt(times_seen)
+
+    def _beyond(self, points: Floats, weights: Floats) -> Floats:
+        """Weights that integrate the chance of lying above a threshold at weighted points."""
+        index = np.interp(points, self.nodes, np.arange(self.nodes.size))
+        distance = np.clip(np.arange(self.nodes.size) - index[:, None], -1, 1)
+        return self.widths * (weights @ (0.5 + distance - distance * np.abs(distance) / 2))
 
     def _between(self, points: Floats) -> tuple[NDArray[np.intp], Floats]:
         left = np.clip(np.searchsorted(self.nodes, points) - 1, 0, self.nodes.size - 2)
@@ -108,10 +122,16 @@ def resolution(counts: Counts) -> float:
     return float(min(max(detectable / 4, excess / 8), _NARROWEST * _fineness(counts)))
 
 
-def place_nodes(counts: Counts, refinement: float = 1.0) -> Quadrature:
-    """Space nodes evenly over the counts, closer about an even community, and wider far out."""
-    centre = np.log(even_abundance(counts))
-    low, high = min(centre, 0) - 4, np.log(counts.times_seen[-1]) + 1.5
+def place_nodes(
+    counts: Counts, even: float, refinement: float, depth: float, top: float | None = None
+) -> tuple[Floats, Floats]:
+    """Space nodes evenly over the counts, closer about the abundance `even`, and wider far out.
+
+    They reach `depth` below the rarest species. `top` is the commonest one's abundance, if that is
+    not its count. Return the nodes and their weights.
+    """
+    centre = np.log(even)
+    low, high = min(centre, 0) - 4, np.log(top or counts.times_seen[-1]) + 1.5
     widest = _SPACING * _fineness(counts)
     closest = resolution(counts) * _SPACING / _NARROWEST
 
@@ -121,7 +141,7 @@ def place_nodes(counts: Counts, refinement: float = 1.0) -> Quadrature:
         return float(min(widest, near) * (1 + 0.1 / widest * far**2 / (1 + far))) / refinement
 
     nodes = [centre]
-    for direction, end in ((1, high + 12), (-1, low - 30)):
+    for direction, end in ((1, high + 12), (-1, low - depth)):
         x = centre
         while direction * (end - x) > 0:
             x += direction * spacing(x + direction * spacing(x) / 2)
@@ -130,7 +150,7 @@ def place_nodes(counts: Counts, refinement: float = 1.0) -> Quadrature:
     # A weight is the derivative of the node by its index, here to fourth order.
     widths = np.gradient(ordered)
     widths[2:-2] -= np.diff(widths[1:-1], 2) / 6
-    return Quadrature(ordered, widths)
+    return ordered, widths
 
 
 def _fineness(counts: Counts) -> float:

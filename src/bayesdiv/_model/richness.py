@@ -18,22 +18,31 @@ _SHORT = 2048
 
 @dataclass(frozen=True, eq=False)
 class RichnessGrid:
-    """Cells of the number of unseen species, N - N*, each with a node and a weight."""
+    """Cells of the number of unseen species, N - N*, each with a node and a weight.
+
+    The log likelihood of a cell is divided by `design_effect`.
+    """
 
     observed: int
     unseen: Floats
     edges: Floats
     log_widths: Floats
+    design_effect: float = 1.0
 
     @property
     def richness(self) -> Floats:
         return self.observed + self.unseen
 
     @property
+    def misses(self) -> Floats:
+        """The power of the probability of a miss in each cell's likelihood."""
+        return self.unseen / self.design_effect
+
+    @property
     def log_multiplicity(self) -> Floats:
         """The log of each cell's weight times C(N, N*)."""
         choose = -special.betaln(self.unseen + 1, self.observed + 1) - np.log1p(self.richness)
-        return self.log_widths + choose
+        return self.log_widths + choose / self.design_effect
 
     def draw_unseen(
         self, log_prior: Floats, log_missed: Floats, rng: np.random.Generator
@@ -45,7 +54,7 @@ class RichnessGrid:
         block = max(1, 2**20 // base.size)
         for start in range(0, log_missed.size, block):
             part = slice(start, start + block)
-            terms = base + log_missed[part, None] * self.unseen
+            terms = base + log_missed[part, None] * self.misses
             terms -= terms.max(axis=1, keepdims=True)
             total = np.exp(terms, where=terms > -40, out=np.zeros_like(terms)).cumsum(axis=1)
             cells[part] = (total <= uniform[0, part, None] * total[:, -1:]).sum(axis=1)
@@ -59,7 +68,9 @@ def default_cap(counts: Counts) -> int:
     return int(min(1000 * (counts.observed_species + lower_bound + 10), 2 * MAX_COUNT))
 
 
-def richness_grid(observed: int, cap: int, refinement: float = 1.0) -> RichnessGrid:
+def richness_grid(
+    observed: int, cap: int, refinement: float = 1.0, design_effect: float = 1.0
+) -> RichnessGrid:
     """Take every integer near `observed`, then cells well inside the spread of N given the rest.
 
     The cells are even in a smooth function of N, so that their sum converges exponentially.
@@ -77,7 +88,8 @@ def richness_grid(observed: int, cap: int, refinement: float = 1.0) -> RichnessG
     exact = most + 1 if most <= short else int(np.argmax(density(np.arange(1.0, short)) < 1)) + 1
     integers = np.arange(float(exact))
     if exact > most:
-        return RichnessGrid(observed, integers, np.append(integers, exact) - 0.5, np.zeros(exact))
+        edges = np.append(integers, exact) - 0.5
+        return RichnessGrid(observed, integers, edges, np.zeros(exact), design_effect)
     start, stop = position(exact - 0.5), position(most + 0.5)
     cells = min(int(np.ceil(stop - start)), 2**20)
     targets = np.linspace(start, stop, 2 * cells + 1)
@@ -92,6 +104,7 @@ def richness_grid(observed: int, cap: int, refinement: float = 1.0) -> RichnessG
         np.concatenate([integers, points[1::2]]),
         np.concatenate([integers - 0.5, points[::2]]),
         np.concatenate([np.zeros(exact), np.log(widths)]),
+        design_effect,
     )
 
 

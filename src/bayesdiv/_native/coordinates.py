@@ -53,11 +53,13 @@ def _parameters(point: Array, data: Array) -> tuple[complex, ...]:
     sample = part(data, Part.SAMPLE)
     species, individuals, resolution = sample[0], sample[1], sample[3]
     skew = floor = bend = shift = 0j
-    wall, softness = -1e4 + 0j, 1 + 0j
-    if kind == Kind.DIRICHLET.value:
+    wall, softness = -1e5 + 0j, 1 + 0j
+    if kind == Kind.DIRICHLET.value or kind == Kind.GAMMA.value:  # noqa: SIM109, RUF100
         free, log_prior = _with_prior(point[1], cmath.exp(point[1]), point[1], priors)
         width, variance = free, 1 / (free + 0.5)
         centre = anchor[0] - cmath.log(1 + 1 / free)
+        if kind == Kind.GAMMA.value:
+            width = bend = 1 / cmath.sqrt(free)
     else:
         size = softplus(2 * point[1]) / 2
         free, log_prior = _with_prior(point[1], size, -softplus(-2 * point[1]), priors)

@@ -35,6 +35,7 @@ class Kind(enum.IntEnum):
     DIRICHLET = 0
     LOGNORMAL = 1
     FLEXIBLE = 2
+    GAMMA = 3  # the Dirichlet's density, by quadrature
 
 
 class Law(enum.IntEnum):

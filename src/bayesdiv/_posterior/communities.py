@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -35,6 +35,10 @@ class Block:
 
     Draw `first + d` has the groups from `offsets[d]` up to `offsets[d + 1]`, in ascending order of
     `times_seen`. That is 0 for the species outside the trusted sample.
+
+    Where effort is not in individuals drawn from an endless community, `occupancy` is the chance
+    that one unit of effort holds the species, and `scatter` the squared coefficient of variation
+    of its count there. In a finite area, `remaining` unsampled units hold it.
     """
 
     first: int
@@ -42,6 +46,18 @@ class Block:
     log_probability: Floats
     species: Floats
     times_seen: Floats
+    occupancy: Floats | None = None
+    scatter: Floats | None = None
+    remaining: Floats | None = None
+
+    @classmethod
+    def of(
+        cls, first: int, draw: np.ndarray, amounts: Floats, species: Floats, *more: Any
+    ) -> Block:
+        """Take each group's draw, in ascending order, and its amount on any scale."""
+        offsets = np.searchsorted(draw, np.arange(draw[-1] + 2))
+        shares = amounts / np.bincount(draw, species * amounts)[draw]
+        return cls(first, offsets, np.log(shares), species, *more)
 
     def __len__(self) -> int:
         return self.offsets.size - 1

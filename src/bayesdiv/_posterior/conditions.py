@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from bayesdiv._model.designs import IndividualsDesign
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.predictive import Prediction
 from bayesdiv._posterior.sampler import Draws
@@ -22,7 +23,9 @@ def assess(problem: Problem, draws: Draws, prediction: Prediction) -> tuple[list
     """Return the warnings, and the order below which entropies have only a lower limit."""
     low, high = np.quantile(draws.posterior["richness"], [0.025, 0.975])
     limit, open_orders = _upper_limit(problem, low, high)
-    found = [_tiny(problem), limit, _no_singletons(problem)]
+    if problem.total == problem.design.effort:
+        return [], _NONE  # Everything was counted, and nothing rests on the model.
+    found = [_tiny(problem), *problem.design.doubts(), limit, _no_singletons(problem)]
     if prediction.p_value < _BAD_FIT:
         advice = "" if problem.family.name == "flexible" else "try the flexible model, and "
         found.append(
@@ -39,7 +42,7 @@ def assess(problem: Problem, draws: Draws, prediction: Prediction) -> tuple[list
 
 def _tiny(problem: Problem) -> str | None:
     counts = problem.trusted
-    if counts.sample_size <= 2:
+    if isinstance(problem.design, IndividualsDesign) and counts.sample_size <= 2:
         seen = "one individual was" if counts.sample_size == 1 else "two individuals were"
         return f"Only {seen} counted, so the results reflect the prior. Count more individuals."
     if counts.observed_species == 1:
@@ -53,19 +56,20 @@ def _tiny(problem: Problem) -> str | None:
 def _upper_limit(problem: Problem, low: float, high: float) -> tuple[str | None, float]:
     """Say what sets the upper limit of richness, where the data do not."""
     counts, cap = problem.trusted, problem.cap
+    once, more = problem.design.seen_once, problem.design.sample_more
     repeats = counts.sample_size - counts.observed_species
     share = counts.singletons / counts.sample_size
     if share >= 0.95 or (repeats <= 2 and share > 0.5):
-        condition = "Almost all species are singletons, with almost no repeats"
+        condition = f"Almost all species are {once}, with almost no repeats"
         return (
-            f"{condition if repeats else 'All species are singletons'}, so only a lower limit is "
-            "known for richness and the entropies. Count more individuals.",
+            f"{condition if repeats else f'All species are {once}'}, so only a lower limit is "
+            f"known for richness and the entropies. {more.capitalize()}.",
             _ALL,
         )
     if problem.max_species is None and high > cap / 10:
         return (
             "The posterior reaches the end of the grid, so only a lower limit is known for "
-            "richness. Count more individuals, or set max_species from a regional list.",
+            f"richness. {more.capitalize()}, or set max_species from a regional list.",
             _RICHNESS,
         )
     if high > counts.observed_species and high >= cap - 0.1 * (cap - low):
@@ -77,7 +81,7 @@ def _upper_limit(problem: Problem, low: float, high: float) -> tuple[str | None,
     if high > _WIDE_RATIO * low:
         return (
             f"Richness rests mostly on the prior: its interval spans a factor of {high / low:.0f}, "
-            "and the truth may lie above it. Rely on the lower limit, or count more individuals.",
+            f"and the truth may lie above it. Rely on the lower limit, or {more}.",
             _NONE,
         )
     return None, _NONE
@@ -87,6 +91,8 @@ def _no_singletons(problem: Problem) -> str | None:
     counts = problem.trusted
     species, mean = counts.observed_species, counts.sample_size / counts.observed_species
     if counts.singletons or problem.min_count > 1 or species < _RICH_SAMPLE:
+        return None
+    if not isinstance(problem.design, IndividualsDesign):
         return None
     # A deep sample of a fairly even community has good reason to hold no singletons.
     variation = np.average((counts.times_seen / mean - 1) ** 2, weights=counts.clusters)

@@ -25,10 +25,11 @@ def graph_target(problem: Problem, extended: Any = None) -> Target:
     names = [v.name for v in (*model.free_RVs, *model.deterministics) if v.name not in inner]
 
     def read(draws: xr.Dataset) -> tuple[xr.Dataset, Abundance]:
-        if type(problem.family) is not Dirichlet:
+        if not problem.closed_form:
             table = draws["log_density"].values[..., :nodes].reshape(-1, nodes)
             return draws[names], TabulatedAbundance.of(problem.quadrature, table)
         mean = np.exp(draws["location"].values.ravel())
+        assert isinstance(problem.family, Dirichlet)
         prior = problem.family.concentration
         free = isinstance(prior, Prior)
         shape = draws["concentration"].values.ravel() if free else np.full(mean.size, prior)

@@ -21,7 +21,7 @@ from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAb
 from bayesdiv._posterior.sampler import Target
 from bayesdiv._posterior.shear_plan import plan_shear
 
-_KINDS = {Dirichlet: Kind.DIRICHLET, Lognormal: Kind.LOGNORMAL, Flexible: Kind.FLEXIBLE}
+_KINDS = {Dirichlet: Kind.GAMMA, Lognormal: Kind.LOGNORMAL, Flexible: Kind.FLEXIBLE}
 _PLACES = {
     "concentration": coordinates.SPREAD,
     "spread": coordinates.SPREAD,
@@ -42,9 +42,14 @@ class Kernel:
     def __init__(self, problem: Problem) -> None:
         family: Any = problem.family
         self.problem, self.kind = problem, _KINDS[type(family)]
+        if problem.closed_form:
+            self.kind = Kind.DIRICHLET
         self.priors = {name: prior for name, prior in family.priors.items() if name in _PLACES}
         counts = problem.trusted
-        sample = counts.observed_species, counts.sample_size, problem.min_count, problem.resolution
+        sizes = (
+            np.array([counts.observed_species, counts.sample_size], float) / problem.design_effect
+        )
+        sample = *sizes, problem.min_count, problem.resolution
         parts: dict[Part, Any] = {
             Part.KIND: self.kind,
             Part.ANCHOR: self._anchor(),
@@ -77,7 +82,7 @@ class Kernel:
         location, spread = self.problem.start
         spread = max(spread, 2 * self.problem.resolution)
         position = np.zeros((2, self.size))
-        if self.kind == Kind.DIRICHLET:
+        if self.kind in (Kind.DIRICHLET, Kind.GAMMA):
             position[:, 1] = -2 * np.log(spread)
             location += np.log1p(spread**2 / 2)
         else:
@@ -115,7 +120,7 @@ class Kernel:
         """A guess at the location, and at how it falls as more spread hides more species."""
         counts = self.problem.trusted
         times = counts.times_seen.astype(float)
-        if self.kind == Kind.DIRICHLET:
+        if self.kind in (Kind.DIRICHLET, Kind.GAMMA):
             pairs = counts.clusters @ (times * (times - 1))
             return np.log((pairs + 0.5) / counts.sample_size), 0.0
         mean_log = np.average(np.log(times + 0.5), weights=counts.clusters)
@@ -148,7 +153,7 @@ def _encode(prior: Prior | float) -> tuple[float, float, float]:
 def _grid_parts(problem: Problem) -> dict[Part, Any]:
     weights = problem.grid.log_multiplicity + problem.log_prior
     possible = np.isfinite(weights)
-    unseen, weights = problem.grid.unseen[possible], np.maximum(weights[possible], -1e200)
+    unseen, weights = problem.grid.misses[possible], np.maximum(weights[possible], -1e200)
     majorant = concave_majorant(unseen, weights)
     return {Part.UNSEEN: unseen, Part.GRID_WEIGHTS: weights, Part.GRID_MAJORANT: majorant}
 
@@ -158,7 +163,7 @@ def _quadrature_parts(problem: Problem) -> dict[Part, Any]:
     times, clusters = quadrature.pool(problem.trusted, narrow=True)
     rows = quadrature.rows(times)
     return {
-        Part.CLUSTERS: clusters,
+        Part.CLUSTERS: clusters / problem.design_effect,
         Part.NODES: quadrature.nodes,
         Part.SEEN: quadrature.at_least(problem.min_count),
         Part.MISSED: quadrature.fewer_than(problem.min_count),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.abundance import Abundance
 from bayesdiv._samples.counts import Counts, Integers
 
@@ -38,9 +39,10 @@ class Prediction:
 
 
 def predict_clusters(
-    trusted: Counts, min_count: int, abundance: Abundance, rng: np.random.Generator
+    problem: Problem, abundance: Abundance, rng: np.random.Generator
 ) -> Prediction:
     """Replicate the N* observed species per draw, and compare Freeman-Tukey discrepancies."""
+    trusted, min_count = problem.trusted, problem.min_count
     octaves = 2 ** np.arange(3, int(trusted.times_seen[-1]).bit_length() + 1) + 1
     edges = np.union1d([min_count, *range(1, 6)], octaves)
     edges = edges[(edges >= min_count) & (edges <= max(trusted.times_seen[-1], min_count + 1))]
@@ -51,4 +53,6 @@ def predict_clusters(
     replicated = rng.multinomial(trusted.observed_species, shares)
     expected = np.sqrt(trusted.observed_species * shares)
     ours, theirs = (((np.sqrt(k) - expected) ** 2).sum(axis=1) for k in (observed, replicated))
-    return Prediction(edges, observed, replicated, float(np.mean(theirs >= ours)))
+    return Prediction(
+        edges, observed, replicated, float(np.mean(theirs * problem.design_effect >= ours))
+    )

@@ -14,6 +14,7 @@ import xarray as xr
 from bayesdiv._base.libraries import groups_of, low_rank_options, nutpie, quietly
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.abundance import Abundance, log_missed
+from bayesdiv._posterior.by_design import communities_of
 from bayesdiv._posterior.communities import Communities
 from bayesdiv._posterior.convergence import MIN_ESS, diagnose, faults
 from bayesdiv._posterior.streams import Stream, stream
@@ -77,9 +78,7 @@ def sample(problem: Problem, target: Target, settings: Settings, orders: Sequenc
         rng = stream(settings.seed, Stream.RICHNESS)
         missed = log_missed(abundance, problem.min_count)
         unseen = problem.grid.draw_unseen(problem.log_prior, missed, rng)
-        communities = Communities(
-            problem.trusted, problem.min_count, abundance, unseen, settings.seed
-        )
+        communities = communities_of(problem, abundance, unseen, settings.seed)
         quantities = _quantities(communities, orders, settings.chains)
         # The other quantities rise with these, and the diagnostics are based on ranks.
         distinct = quantities[["richness", "renyi", "coverage"]].drop_sel(q=0)
@@ -87,6 +86,8 @@ def sample(problem: Problem, target: Target, settings: Settings, orders: Sequenc
         if not faults(diagnostics, divergent):
             break
     statistics.attrs = {"inference_library": "nutpie", "attempts": attempt + 1}
+    if problem.total is not None:
+        quantities["unseen_anywhere"] = ("chain", "draw"), unseen.reshape(settings.chains, -1)
     posterior = quantities.merge(parameters).assign_coords(statistics.coords)
     return Draws(posterior, statistics, communities, diagnostics, faults(diagnostics, divergent))
 
@@ -127,13 +128,15 @@ def _run(
 
 
 def _quantities(communities: Communities, orders: Sequence[float], chains: int) -> xr.Dataset:
-    table = np.concatenate(
-        [np.column_stack([block.coverage(), block.renyi(orders)]) for block in communities.blocks()]
-    ).reshape(chains, -1, len(orders) + 1)
-    unseen = communities.unseen.reshape(chains, -1)
-    richness = communities.trusted.observed_species + unseen
+    columns = [
+        np.column_stack([block.coverage(), block.renyi(orders), block.total(block.species)])
+        for block in communities.blocks()
+    ]
+    table = np.concatenate(columns).reshape(chains, -1, len(orders) + 2)
+    richness = table[..., -1].astype(np.int64)
+    unseen = richness - communities.trusted.observed_species
     # Entropies cannot rise with q, and rounding must not make them.
-    renyi = np.minimum.accumulate(table[..., 1:], axis=-1)
+    renyi = np.minimum.accumulate(table[..., 1:-1], axis=-1)
     hill = np.minimum(np.exp(renyi), richness[..., None])
     hill[..., orders.index(0)] = richness
     each, along = ("chain", "draw"), ("chain", "draw", "q")

@@ -28,6 +28,7 @@ def plan_shear(problem: Problem, basis: Floats) -> dict[Part, Floats]:
         density *= (species / (bins @ density)) @ bins / np.maximum(above[0], 1e-300)
     slopes = (bins * density) @ basis.T / (bins @ density)[:, None]
     weights = np.diag(species) - np.outer(species, species) / species.sum()
+    weights /= problem.design_effect
     step = np.linalg.solve(slopes.T @ weights @ slopes + np.eye(len(basis)), slopes.T @ weights)
     return {Part.BINS: bins, Part.BIN_TARGETS: species / species.sum(), Part.SHEAR: step.T}
 

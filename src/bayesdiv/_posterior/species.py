@@ -13,11 +13,12 @@ from bayesdiv._posterior.communities import Communities, Community
 from bayesdiv._posterior.streams import Stream, stream
 
 
-def rank_draws(communities: Communities, chains: int, thin: int, top: int | None) -> xr.DataArray:
+def rank_draws(
+    communities: Communities, richness: xr.DataArray, thin: int, top: int | None
+) -> xr.DataArray:
     """The sorted probabilities of each kept draw, padded with zeros."""
-    thin = check_integer("thin", thin, 1)
-    most = communities.unseen.reshape(chains, -1)[:, ::thin].max()
-    length = int(most) + communities.trusted.observed_species
+    thin, chains = check_integer("thin", thin, 1), richness.sizes["chain"]
+    length = int(richness[:, ::thin].max())
     if top is not None:
         length = min(length, check_integer("top", top, 1))
     result = _allocate(communities, chains, thin, "rank", length)

@@ -7,7 +7,7 @@ import secrets
 import numpy as np
 
 from bayesdiv._base.errors import check_integer
-from bayesdiv._samples.counts import Counts
+from bayesdiv._samples.units import Sample, Units
 
 
 class Stream(enum.IntEnum):
@@ -16,15 +16,19 @@ class Stream(enum.IntEnum):
     COMMUNITIES = 2
     PREDICTIVE = 3
     SPECIES = 4
+    REMAINDER = 5
 
 
 def stream(seed: int, purpose: Stream, *keys: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, *keys)))
 
 
-def sample_seed(seed: int, counts: Counts) -> int:
+def sample_seed(seed: int, sample: Sample) -> int:
     """The seed of one sample's streams, so that different samples under one seed share none."""
-    facts = seed, counts.times_seen.tolist(), counts.clusters.tolist()
+    if isinstance(sample, Units):
+        facts = seed, [sample.units], sample.incidence.tolist()
+    else:
+        facts = seed, sample.times_seen.tolist(), sample.clusters.tolist()
     return int.from_bytes(hashlib.sha256(repr(facts).encode()).digest()[:16])
 
 

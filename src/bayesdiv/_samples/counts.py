@@ -37,6 +37,8 @@ class Counts:
     times_seen: Integers
     clusters: Integers
     names: tuple[str, ...] | None
+    # Set by `pooling.pooled` where the samples that were added up differ beyond chance.
+    _overdispersion: float | None = None
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("use Counts.from_abundances(...) or Counts.from_frequencies(...)")
@@ -121,7 +123,7 @@ class Counts:
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _build, (self.times_seen, self.clusters, self.names)
+        return _build, (self.times_seen, self.clusters, self.names, self._overdispersion)
 
     def __repr__(self) -> str:
         return (
@@ -155,11 +157,16 @@ def frozen(values: Any) -> Integers:
     return np.frombuffer(np.asarray(values, np.int64).tobytes(), np.int64)
 
 
-def _build(times_seen: Integers, clusters: Integers, names: tuple[str, ...] | None) -> Counts:
+def _build(
+    times_seen: Integers,
+    clusters: Integers,
+    names: tuple[str, ...] | None,
+    overdispersion: float | None = None,
+) -> Counts:
     counts = object.__new__(Counts)
     for field, values in (("times_seen", times_seen), ("clusters", clusters)):
         object.__setattr__(counts, field, frozen(values))
-    object.__setattr__(counts, "names", names)
+    vars(counts).update(names=names, _overdispersion=overdispersion)
     if counts.sample_size > _MAX_INDIVIDUALS:
         raise InputError(f"{counts.sample_size} individuals are more than the limit of 10^18")
     return counts

@@ -1,0 +1,76 @@
+"""netCDF files that are whole or refused."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.files import replacing
+from bayesdiv._version import __version__
+
+Groups = dict[str, xr.Dataset]
+_DIGEST = "bayesdiv_sha256"
+
+
+def write_tree(path: str | os.PathLike[str], attributes: Mapping[str, Any], groups: Groups) -> None:
+    """Write the groups atomically, with a digest of all their values among the root's attributes.
+
+    HDF5's checksums on the arrays protect other programs that read the file. They do not cover
+    text, and pass a block of zeros, so `verify` goes by the digest.
+    """
+    root = {**attributes, "bayesdiv_version": __version__, _DIGEST: _digest(groups)}
+    tree = xr.DataTree.from_dict({"/": xr.Dataset(attrs=root), **groups}).copy()
+    for node in tree.subtree:
+        for variable in node.variables.values():
+            checked = variable.dtype.kind in "biuf" and variable.ndim and variable.size
+            variable.encoding = {"fletcher32": True} if checked else {}
+    with replacing(path) as partial:
+        tree.to_netcdf(partial, engine="h5netcdf")
+
+
+@contextlib.contextmanager
+def reading(path: str | os.PathLike[str], what: str) -> Iterator[tuple[dict[Any, Any], Groups]]:
+    """Load the root's attributes and the groups. An error inside the block counts as damage."""
+    file = Path(path).expanduser()
+    file.open("rb").close()
+    try:
+        with xr.open_datatree(file, engine="h5netcdf", phony_dims="sort") as tree:
+            nodes = tree.load().children
+            loaded = dict(tree.attrs), {name: node.to_dataset() for name, node in nodes.items()}
+        yield loaded
+    except InputError:
+        raise
+    except Exception as error:  # HDF5 and its wrappers report damage as almost any error.
+        raise InputError(
+            f"{path} is not a saved bayesdiv {what}, or is damaged ({error})"
+        ) from error
+
+
+def verify(attributes: Mapping[Any, Any], groups: Groups) -> None:
+    """Inside `reading`, refuse groups that are not those that `write_tree` wrote."""
+    if attributes[_DIGEST] != _digest(groups):
+        raise ValueError("its values do not match their checksum")
+
+
+def _digest(groups: Groups) -> str:
+    total = hashlib.sha256()
+    for name, group in sorted(groups.items()):
+        arrays = {f"@{key}": value for key, value in group.attrs.items()}
+        arrays |= {f"{key}{it.dims}": it.values for key, it in group.variables.items()}
+        for key in sorted(arrays):
+            values = np.ravel(arrays[key])
+            total.update(f"{name}/{key}:{values.size}".encode())
+            if values.dtype.kind in "biuf":
+                # One type, one byte order and one NaN, whatever the libraries make of them.
+                total.update(np.where(values == values, values.astype("<f8"), np.nan).tobytes())
+            else:
+                total.update(ascii([str(value) for value in values]).encode())
+    return total.hexdigest()

@@ -1,0 +1,142 @@
+"""Plots, traps or visits: the units are independent, and the individuals in them are not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from scipy import sparse
+
+from bayesdiv._base.text import counted
+from bayesdiv._model.designs.binomial import BinomialQuadrature, even_occupancy
+from bayesdiv._model.designs.individuals import at_least
+from bayesdiv._model.quadrature import place_nodes
+from bayesdiv._samples.counts import Counts, Integers
+from bayesdiv._samples.units import Units
+
+_FEW_UNITS = 5
+# Units count as very unequal where the top tenth hold this many times as much as the bottom tenth.
+_UNEQUAL = {"individuals": 10, "species": 6}
+
+
+@dataclass(frozen=True, eq=False)
+class UnitsDesign:
+    """See `Design`. A species' times seen is the number of units that it was found in."""
+
+    sample: Units
+    min_count: int
+
+    effort_noun: ClassVar[str] = "unit"
+    seen_once: ClassVar[str] = "in one unit only"
+    sample_more: ClassVar[str] = "survey more units"
+
+    @cached_property
+    def times_seen(self) -> Counts:
+        return Counts.from_abundances(self.sample.incidence)
+
+    @cached_property
+    def trusted(self) -> Counts:
+        return at_least(self.times_seen, self.min_count)
+
+    @cached_property
+    def totals(self) -> Counts:
+        sample, kept = self.sample, self._kept
+        amounts = (sample.incidence if sample.abundances is None else sample.abundances)[kept]
+        if sample.names is None:
+            return Counts.from_abundances(amounts)
+        return Counts.from_abundances(
+            {sample.names[j]: x for j, x in zip(kept, amounts, strict=True)}
+        )
+
+    @cached_property
+    def incidence(self) -> Integers:
+        """The trusted species' numbers of units, in the order of `totals.abundances`."""
+        return self.sample.incidence[self._kept]
+
+    @cached_property
+    def matrix(self) -> sparse.csc_array | None:
+        """The trusted species' columns, in the same order, as floats."""
+        whole = self.sample.matrix
+        return None if whole is None else whole[:, self._kept].astype(float)
+
+    @property
+    def effort(self) -> int:
+        return self.sample.units
+
+    @cached_property
+    def design_effect(self) -> float:
+        """How much more the units' numbers of rare species vary than independent species' would."""
+        if self.matrix is None:
+            return 1.0
+        ratios = [1.0]
+        for most in (self.min_count, self.min_count + 1):
+            rare = self.incidence <= min(most, self.effort - 1)
+            if rare.any():
+                share = self.incidence[rare] / self.effort
+                per_unit = np.bincount(self.matrix[:, rare].indices, minlength=self.effort)
+                ratios.append(float(per_unit.var() / (share @ (1 - share))))
+        return max(ratios)
+
+    @property
+    def shares_of(self) -> str:
+        return "incidences" if self.sample.presence else "individuals"
+
+    @property
+    def assumptions(self) -> str:
+        entropies = (
+            "Entropies and Hill numbers are those of incidence"
+            if self.sample.presence
+            else "A species' abundance was its occupancy times its mean count where present"
+        )
+        together = (
+            "species were assumed to occur independently"
+            if self.matrix is None
+            else "the intervals allow for species that occur together"
+        )
+        return (
+            "Sampling units were assumed to be independent and of equal effort. Richness was "
+            "inferred from the number of units in which each species was found, with a binomial "
+            f"likelihood. {entropies}, and {together}."
+        )
+
+    def quadrature(self, refinement: float, depth: float) -> BinomialQuadrature:
+        centre = even_occupancy(self.trusted, self.effort)
+        top = -self.effort * np.log1p(-self.trusted.times_seen[-1] / (self.effort + 0.5))
+        nodes = place_nodes(self.trusted, centre, refinement, depth, max(top, centre))
+        return BinomialQuadrature(*nodes, self.effort)
+
+    def describe(self) -> str:
+        amounts = self.sample.abundances
+        kind = "presence" if amounts is None else counted(int(amounts.sum()), "individual")
+        return f"{counted(self.effort, 'unit')}, {kind}"
+
+    def doubts(self) -> list[str]:
+        found = []
+        if self.effort < _FEW_UNITS:
+            found.append(
+                f"Only {self.effort} units were surveyed, which say little of how units differ, so "
+                f"the intervals are rough. Survey {_FEW_UNITS} or more."
+            )
+        if self.matrix is None:
+            found.append(
+                "Incidence frequencies do not show which species occur together, so the intervals "
+                "assume independent species and may be too narrow. Give the units' own records."
+            )
+            return found
+        noun = "species" if self.sample.presence else "individuals"
+        sizes = self.matrix.sum(axis=1)
+        sizes = sizes[sizes > 0]
+        low, middle, high = np.quantile(sizes, [0.1, 0.5, 0.9])
+        if high >= _UNEQUAL[noun] * (low + 1) or sizes.max() >= 2 * _UNEQUAL[noun] * (middle + 1):
+            found.append(
+                f"The units are very unequal: they hold from {sizes.min():,.0f} to "
+                f"{sizes.max():,.0f} {noun}. If their effort differed, the large ones dominate the "
+                "results: combine or leave out units so that their effort is alike."
+            )
+        return found
+
+    @cached_property
+    def _kept(self) -> Integers:
+        return np.flatnonzero(self.sample.incidence >= self.min_count)
