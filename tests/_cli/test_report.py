@@ -1,4 +1,6 @@
 import base64
+import io
+import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -8,48 +10,74 @@ import pytest
 import bayesdiv as bd
 from bayesdiv._cli.main import main
 
-MARKUP = '<script>alert("x")</script>'
+MARKUP = '=<script>alert("x")</script>'
 SAMPLES = {MARKUP: [30, 9, 5, 3, 2, 1, 1], "pond": [1] * 7, "bare": [0] * 7}
 
 
 class Page(HTMLParser):
-    def __init__(self, source):
+    def __init__(self, path):
         super().__init__()
-        self.tags, self.addresses, self.text = set(), [], []
-        self.feed(source)
+        self.tags, self.addresses, self.files, self.parts = set(), [], {}, []
+        self.source = path.read_text(encoding="utf-8")
+        self.feed(self.source)
+        self.text = "".join(self.parts)
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
-        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+        named = dict(attributes)
+        self.addresses += [named[name] for name in ("src", "srcset", "href") if name in named]
+        if "download" in named:
+            self.files[named["download"]] = base64.b64decode(named["href"].partition(",")[2])
 
     def handle_data(self, data):
-        self.text.append(data)
+        self.parts.append(data)
+
+    def csv(self, name):
+        return pd.read_csv(io.BytesIO(self.files[f"{name}.csv"]))
 
 
-@pytest.fixture
-def table(tmp_path):
-    pd.DataFrame(SAMPLES, pd.Index(list("abcdefg"), name="species")).to_csv(tmp_path / "a&b.csv")
-    return tmp_path / "a&b.csv"
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "a&b.csv"
+    pd.DataFrame(SAMPLES, pd.Index(list("abcdefg"), name="species")).to_csv(path)
+    return path
 
 
-def test_the_page_is_whole_self_contained_and_escaped(table, tmp_path):
-    path = tmp_path / "report.html"
-    assert main(["report", str(table), "-o", str(path), "--seed=7", "--draws=100"]) == 0
-    page = Page(path.read_text(encoding="utf-8"))
+def report(path, *arguments):
+    assert main(["report", *map(str, arguments), "-o", str(path), "--seed=7", "--draws=100"]) == 0
+    return Page(path)
+
+
+@pytest.fixture(scope="module")
+def page(table):
+    return report(table.with_name("report.html"), table)
+
+
+def test_the_page_is_self_contained_and_escaped(page):
     assert not page.tags & {"script", "link", "iframe"}
+    assert all(address.startswith(("#", "data:")) for address in page.addresses)
     assert MARKUP in page.text
-    pictures = [address for address in page.addresses if not address.startswith("#")]
-    assert len(pictures) == 2 + 2 * 5
-    drawn = [
-        ElementTree.fromstring(base64.b64decode(address.removeprefix("data:image/svg+xml;base64,")))
-        for address in pictures
-    ]
-    assert MARKUP in drawn[0].itertext()
-    row = bd.fit(SAMPLES[MARKUP], seed=7, draws=100, progress=False).summary().loc["richness"]
+    drawn = ElementTree.fromstring(page.files["diversity-by-size.svg"])
+    assert MARKUP in drawn.itertext()
+    assert page.csv("estimates")["sample"][0] == f"'{MARKUP}"
+
+
+def test_every_table_and_picture_can_be_downloaded(page):
+    kinds = [name.rpartition(".")[2] for name in page.files]
+    assert kinds.count("svg") == page.source.count("<figure") == 3 + 3 + 3 + 2 * 5
+    assert kinds.count("csv") == page.source.count("<table") + 2
+
+
+def test_the_page_says_what_the_library_does(page):
+    fit = bd.fit(SAMPLES[MARKUP], seed=7, draws=100, progress=False)
+    row, new = fit.summary().loc["richness"], bd.new_species(fit).iloc[0]
     for words in (
         "Diversity of a&b.csv",
         "as species by site",
-        f"{row.estimate:.0f} ({row.low:.0f} to {row.high:.0f})",
+        "7 species were seen in 51 individuals",
+        f"about {row.estimate:.0f} ({row.low:.0f} to {row.high:.0f})",
+        f"would add {new.estimate:.0f} ({new.low:.0f} to {new.high:.0f}) species",
+        "1 could not be fitted",
         "All species are singletons",
         "at least",
         "the sample is empty",
@@ -57,7 +85,20 @@ def test_the_page_is_whole_self_contained_and_escaped(table, tmp_path):
         f"bayesdiv {bd.__version__}",
         "(seed 7)",
     ):
-        assert words in "".join(page.text)
+        assert words in page.text
+    common = page.csv("common-coverage").drop_duplicates("quantity").set_index("quantity")
+    expected = bd.diversity(fit, coverage=common.loc["coverage", "estimate"])
+    assert common["estimate"].tolist() == pytest.approx(expected["estimate"].tolist())
+
+
+def test_a_column_has_one_number_of_decimals(page):
+    for table in page.source.split("<table")[1:]:
+        places = {}
+        for heading, cell in re.findall(r'data-label="(.*?)">(.*?)</td>', table):
+            numbers = re.findall(r"\d[\d,]*(\.\d+)?", cell)
+            places.setdefault(heading, set()).update(map(len, numbers))
+        assert places
+        assert all(len(found) <= 1 for found in places.values())
 
 
 @pytest.mark.parametrize("output", ["a&b.csv", "missing/report.html", "."])

@@ -8,7 +8,8 @@ from bayesdiv._base.files import replacing
 from bayesdiv._cli.fit_options import add_fit_options, fit_table
 from bayesdiv._cli.output import say
 from bayesdiv._cli.saving import check_writable
-from bayesdiv._cli.table_options import add_table_options, load_table
+from bayesdiv._cli.table_options import add_table_options, load_samples
+from bayesdiv._cli.totals import add_total_options
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -23,14 +24,16 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     )
     parser.add_argument("-o", "--output", required=True, metavar="PAGE", help="the file to write")
     add_table_options(parser)
+    add_total_options(parser)
     add_fit_options(parser)
     return parser
 
 
 def run(args: argparse.Namespace) -> None:
     """Fit the table and write its page."""
-    table, path = load_table(args), Path(args.output).expanduser()
-    check_writable(args.output, [path], args.file)
+    table, path = load_samples(args), Path(args.output).expanduser()
+    for source in (args.file, args.metadata):
+        check_writable(args.output, [path], source)
     survey = fit_table(args, table)
 
     from bayesdiv._report.page import render

@@ -7,8 +7,8 @@ from importlib import metadata
 from typing import TYPE_CHECKING
 
 from bayesdiv._fit.view import view
+from bayesdiv._fit.wording import model_sentence, sampler_sentence
 from bayesdiv._model.families import BuiltIn, default_prior_formula
-from bayesdiv._model.priors import Prior
 from bayesdiv._posterior.convergence import MAX_DIVERGENT, MAX_R_HAT, MIN_ESS
 from bayesdiv._version import __version__
 
@@ -16,18 +16,12 @@ if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
 
 _LIBRARIES = ("PyMC", "nutpie", "ArviZ", "Numba", "NumPy", "SciPy")
-_MODELS = {
-    "flexible": "a generalised gamma distribution with a floor and smooth departures",
-    "dirichlet": "a gamma distribution, which gives the ranks an ordered Dirichlet prior",
-    "lognormal": "a lognormal distribution",
-}
 
 
-def methods(fit: Fit, prob: float, samples: int, converged: int) -> str:
-    """Describe the analysis of `samples` samples that were fitted as `fit` was."""
+def methods(fit: Fit, prob: float, samples: int, converged: int) -> list[str]:
+    """A paragraph on `samples` samples that were fitted as `fit` was, and one on the software."""
     family, sizes = fit.family, view(fit).posterior.sizes
     assert isinstance(family, BuiltIn)
-    priors = "; ".join(_prior(name, prior) for name, prior in family.priors.items())
     on_richness = default_prior_formula(family)
     cap = f" up to {fit.max_species:,}" if view(fit).problem.max_species else ""
     dropped = f"Species seen fewer than {fit.min_count} times were treated as unseen. "
@@ -36,24 +30,18 @@ def methods(fit: Fit, prob: float, samples: int, converged: int) -> str:
     else:
         passed = f"Of {samples:,} fits, {converged:,} met"
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
-    return (
+    analysis = (
         "Species richness, Shannon and Rényi entropies, Hill numbers and sample coverage were "
         f"estimated with bayesdiv {__version__}, a Bayesian form of the finite-sample correction "
         "of Pöschel, Ebeling, Frömmel and Ramírez (“Correction algorithm for finite sample "
         "statistics”). Individuals were assumed to be drawn at random from the community, and "
-        f"species abundances to follow {_MODELS[family.name]} (the {family.name} model: {priors}). "
+        f"species abundances to follow {model_sentence(family)}. "
         f"The number of species N had a prior proportional to {on_richness}{cap}, and was summed "
         f"out over a grid. {dropped if fit.min_count > 1 else ''}"
-        f"The posterior was sampled with the No-U-Turn sampler, keeping {sizes['draw']:,} draws "
+        f"{sampler_sentence(family)}, keeping {sizes['draw']:,} draws "
         f"from each of {sizes['chain']} chains (seed {fit.seed}). {passed} the criteria of "
         f"convergence: R-hat ≤ {MAX_R_HAT}, bulk and tail effective sample sizes ≥ {MIN_ESS}, and "
         f"under {MAX_DIVERGENT:.1%} divergent transitions. Estimates are posterior medians with "
-        f"equal-tailed {100 * prob:g}% credible intervals. "
-        f"The software was Python {platform.python_version()}, {versions}."
+        f"equal-tailed {100 * prob:g}% credible intervals."
     )
-
-
-def _prior(name: str, prior: Prior | float) -> str:
-    if not isinstance(prior, Prior):
-        return f"{name} = {prior:g}"
-    return f"{name} ~ {prior.distribution}({', '.join(f'{v:g}' for _, v in prior.arguments)})"
+    return [analysis, f"The software was Python {platform.python_version()}, {versions}."]

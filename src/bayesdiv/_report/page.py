@@ -1,74 +1,87 @@
-"""Gather a survey's results and fill the page's template with them."""
+"""Gather a survey's sections and fill the page's template with them."""
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
+from collections.abc import Callable, Sequence
 from importlib import resources
-from typing import Any
 
 import jinja2
 
-from bayesdiv._base.quantities import readable
-from bayesdiv._base.text import printable
-from bayesdiv._fit.result import Fit
-from bayesdiv._posterior.conditions import NOT_CONVERGED
-from bayesdiv._report import pictures
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, printable
+from bayesdiv._report import checks, comparisons
+from bayesdiv._report.estimates import estimates
 from bayesdiv._report.methods import methods
+from bayesdiv._report.parts import MOST_DETAILED, Section, Study
+from bayesdiv._report.plan import plan
 from bayesdiv._survey.progress import progress_bar
 from bayesdiv._survey.survey import Survey
 from bayesdiv._tables.table import Table
 
-# Each sample's pictures add over 100 kB to the page.
-MOST_PICTURED = 60
+Step = tuple[str, Callable[[Study], Section]]
 
 
-def render(source: str, table: Table, survey: Survey, *, prob: float, base: float | None) -> str:
-    """Return the page. It holds no script and refers to no other file."""
-    summaries = dict(iter(survey.summary(prob, base=base).groupby("sample", sort=False)))
-    samples = []
-    with progress_bar("Drawing", len(table)) as advance:
-        for place, (name, counts) in enumerate(table.items()):
-            sample = {"name": name, "counts": counts, "error": survey.failures.get(name)}
-            if name in survey:
-                fit = survey[name]
-                results = readable(summaries[name].set_index("quantity"), prob)
-                drawn = pictures.of_fit(fit, prob) if place < MOST_PICTURED else []
-                sample |= {"results": results.T.to_dict("list"), "pictures": drawn} | _checks(fit)
-            samples.append(sample)
+def render(
+    source: str,
+    table: Table,
+    survey: Survey,
+    *,
+    prob: float,
+    base: float | None,
+    further: Sequence[Step] = (),
+) -> str:
+    """Return the page, with any `further` sections. It holds no script and needs no other file."""
+    first = dict(itertools.islice(survey.items(), MOST_DETAILED))
+    study = Study(table, survey, first, survey.summary(prob, base=base), prob, base)
+    steps: list[Step] = [("Rarefaction and extrapolation", comparisons.curves)]
+    if len(survey) > 1:
+        steps += [("At a common coverage", comparisons.common_coverage)]
+        steps += [("Contrasts", comparisons.contrasts)]
+    steps += [*further, ("Further sampling", plan)]
+    found = checks.findings_of(study)
+    sections = [checks.warnings(study, found), estimates(study)]
+    with progress_bar("Writing", len(steps) + len(first)) as advance:
+        for title, step in steps:
+            # A question that these data cannot answer must not cost the reader the other answers.
+            try:
+                section = step(study)
+            except InputError as error:
+                section = Section([f"Left out: {error}."])
+            sections.append(dataclasses.replace(section, title=title))
             advance()
-    fitted = [sample for sample in samples if sample["error"] is None]
+        pictures = checks.each_sample(study, advance)
+    text = methods(next(iter(first.values())), prob, len(found), int(found["converged"].sum()))
+    text[1:1] = [" ".join(section.method for section in sections if section.method)]
+    sections += [checks.diagnostics(found), Section(text, title="Methods"), pictures]
     return _template().render(
         source=source,
         table=table,
-        samples=samples,
-        fitted=fitted,
-        percent=f"{100 * prob:g}%",
-        overview=pictures.of_survey(survey, prob, base) if len(survey) > 1 else [],
-        most_pictured=MOST_PICTURED,
-        methods=methods(fit, prob, len(fitted), sum(bool(one["converged"]) for one in fitted)),
+        percent=study.percent,
+        findings=[finding for section in sections for finding in section.findings],
+        caution=_caution(int(found["warnings"].map(bool).sum()), len(survey.failures), len(table)),
+        sections=[section for section in sections if section.blocks],
     )
 
 
-def _checks(fit: Fit) -> dict[str, Any]:
-    diagnostics = fit.diagnostics
-    return {
-        "warnings": fit.warnings,
-        "converged": not any(warning.startswith(NOT_CONVERGED) for warning in fit.warnings),
-        "r_hat": diagnostics["r_hat"].max(),
-        "ess_bulk": diagnostics["ess_bulk"].min(),
-        "ess_tail": diagnostics["ess_tail"].min(),
-        "divergent": float(fit.idata.sample_stats["diverging"].mean()),
-        "p_value": fit.idata.posterior_predictive.attrs["p_value"],
-    }
+def _caution(warned: int, failed: int, samples: int) -> str:
+    if samples == 1:
+        return "The fit has a warning." * warned
+    clauses = [f"{warned:,} {'has' if warned == 1 else 'have'} a warning"] * bool(warned)
+    clauses += [f"{failed:,} could not be fitted"] * bool(failed)
+    return f"Of the {counted(samples, 'sample')}, {' and '.join(clauses)}." * bool(clauses)
 
 
 def _template() -> jinja2.Template:
+    files = resources.files("bayesdiv._report")
     environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: files.joinpath(name).read_text("utf-8")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: printable(value) if isinstance(value, str) else value,
+        finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["number"] = format
-    text = resources.files("bayesdiv._report").joinpath("page.html").read_text(encoding="utf-8")
-    return environment.from_string(text)
+    environment.filters["kind"] = lambda block: type(block).__name__
+    return environment.get_template("page.html")

@@ -2,60 +2,54 @@
 
 from __future__ import annotations
 
-import base64
 import io
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from bayesdiv import plots
 from bayesdiv._base.libraries import quietly
-from bayesdiv.plots._sites import forest_height
-
-if TYPE_CHECKING:
-    from bayesdiv._fit.result import Fit
+from bayesdiv._report.parts import address
+from bayesdiv.plots._style import growing
 
 # The browser sets the text, as it has fonts for every script. The salt makes the page repeatable.
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "bayesdiv"}
+# A journal's column and its page, in inches.
+_COLUMN, _PAGE = 3.5, 7.0
 
 
 class Picture(NamedTuple):
-    address: str
+    """`wide`, if there is one, takes the place of `address` on a screen that has room for it."""
+
     caption: str
+    file: str
+    address: str
+    wide: str = ""
 
 
-def of_fit(fit: Fit, prob: float) -> list[Picture]:
-    """The pictures of one sample."""
-    captions: dict[Callable[..., Any], str] = {
-        plots.rank_abundance: "Each species' share of the community, commonest first. The band "
-        "reaches the bottom at ranks that may not exist.",
-        plots.richness: "How probable each number of species is.",
-        plots.profile: "Diversity as common species get more weight. Order 0 is richness.",
-        plots.accumulation: "The species that a sample of each size is expected to show.",
-        plots.clusters: "A check of the model: the observed numbers should mostly lie in the bars.",
-    }
-    return [_draw(partial(plot, fit, prob=prob), text, 3.6) for plot, text in captions.items()]
+def picture(caption: str, file: str, plot: Callable[..., Any], height: float = 2.6) -> Picture:
+    """A picture one column wide, which `plot` draws on the axes `ax`."""
+    image = _drawn(lambda figure: plot(ax=figure.subplots()), _COLUMN, height)
+    return Picture(caption, _file(file), image)
 
 
-def of_survey(fits: Mapping[str, Fit], prob: float, base: float | None) -> list[Picture]:
-    """The pictures that set the samples side by side."""
-    forest, height = partial(plots.forest, fits, prob=prob, base=base), forest_height(len(fits)) + 0.3
-    return [
-        _draw(partial(forest, quantity), f"{name} of each sample's community.", height)
-        for quantity, name in (("richness", "The richness"), ("shannon", "The Shannon entropy"))
-    ]
+def panels(caption: str, file: str, draw: Callable[[Figure], Any]) -> Picture:
+    """A picture at both widths, which `draw` lays out on a figure."""
+    return Picture(caption, _file(file), _drawn(draw, _COLUMN, 3), _drawn(draw, _PAGE, 3))
 
 
-def _draw(plot: Callable[..., Any], caption: str, height: float) -> Picture:
+def _file(name: str) -> str:
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[-80:] + ".svg"
+
+
+def _drawn(draw: Callable[[Figure], Any], width: float, height: float) -> str:
     image = io.BytesIO()
     with quietly(), style.context(["default", _STYLE]):
-        figure = Figure(figsize=(5.4, height), layout="constrained")
-        plot(ax=figure.subplots())
+        figure = growing(Figure(figsize=(width, height), layout="constrained"))
+        draw(figure)
         figure.savefig(
             image, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )
-    encoded = base64.b64encode(image.getvalue()).decode()
-    return Picture(f"data:image/svg+xml;base64,{encoded}", caption)
+    return address("image/svg+xml", image.getvalue())

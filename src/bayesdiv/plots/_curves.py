@@ -94,8 +94,9 @@ def draw_panels(
     rows = -(-len(names) // max(int((width - 1.5 * (place == "right")) / _PANEL - 0.2), 1))
     columns = -(-len(names) // rows)
     figure.set_figheight(0.5 + rows * (0.7 + 0.3 * width / columns) + 0.7 * (rows == 1))
+    grid = figure.add_gridspec(rows, columns, hspace=0.08)
     for number, quantity in enumerate(names):
-        ax = _style.axes(figure.add_subplot(rows, columns, number + 1))
+        ax = _style.axes(figure.add_subplot(grid[number]))
         _draw(ax, pen, samples, quantity, by)
         title = _TITLES.get(quantity, f"q = {quantity.removeprefix('hill')}")
         ax.set_title(title, fontsize=ax.xaxis.label.get_fontsize())

@@ -126,8 +126,12 @@ def forest_data(
     table = diversity(fits, size=size, coverage=coverage, base=base, prob=prob)
     check_choice("quantity", quantity, list(table.index.unique("quantity")))
     table = pd.DataFrame(table.xs(quantity, level="quantity"))
+    return highest_first(table) if sort else table
+
+
+def highest_first(table: pd.DataFrame) -> pd.DataFrame:
     place = table["estimate"].mask(table["lower_limit_only"], table["low"]).to_numpy()
-    return table.iloc[np.argsort(-place, kind="stable")] if sort else table
+    return table.iloc[np.argsort(-place, kind="stable")]
 
 
 def common_level(fits: Mapping[str, Fit], size: Any, coverage: Any) -> str:

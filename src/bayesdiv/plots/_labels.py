@@ -37,7 +37,7 @@ def _wrapped(axis: Axis, ours: str, legend_below: bool) -> str:
 
 def _longest_name(axis: Axis) -> int:
     ticks = axis.get_major_locator()
-    names = axis.get_major_formatter().format_ticks(ticks()) if hasattr(ticks, "locs") else []
+    names = axis.get_major_formatter().format_ticks([*ticks()]) if hasattr(ticks, "locs") else []
     return max(map(len, names), default=0)
 
 
