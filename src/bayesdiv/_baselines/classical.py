@@ -12,7 +12,7 @@ from scipy import special
 from bayesdiv._base.grouped import Floats
 from bayesdiv._samples.counts import MAX_COUNT, Counts
 
-_RARE = 10
+RARE = 10
 _RESAMPLES = 200
 _MOST_RESAMPLED = 30_000
 
@@ -25,10 +25,13 @@ class Estimate(NamedTuple):
     high: float = math.nan
 
 
-def chao1(counts: Counts, prob: float) -> Estimate:
-    """Chao's lower bound on richness, with the log-normal interval of its analytic variance."""
-    f1, f2, unseen = counts.singletons, counts.doubletons, _chao1_unseen(counts)
-    size, seen = counts.sample_size, counts.observed_species
+def chao1(counts: Counts, prob: float, units: int | None = None) -> Estimate:
+    """Chao's lower bound on richness, with the log-normal interval of its analytic variance.
+
+    Given the number of `units`, the counts are incidences, and this is Chao2.
+    """
+    size, seen = units or counts.sample_size, counts.observed_species
+    f1, f2, unseen = counts.singletons, counts.doubletons, _chao1_unseen(counts, size)
     k = (size - 1) / size
     if not unseen:
         return _none_unseen(counts, prob)
@@ -40,15 +43,16 @@ def chao1(counts: Counts, prob: float) -> Estimate:
     return _log_normal(seen, unseen, variance, prob)
 
 
-def ace(counts: Counts, prob: float) -> Estimate:
+def ace(counts: Counts, prob: float, factor: float = 1.0) -> Estimate:
     """Chao and Lee's abundance-based coverage estimator, with a delta-method interval.
 
-    It is undefined if all the rare species, those seen up to ten times, are singletons.
+    It is undefined if all the rare species, those seen up to ten times, are singletons. `factor`
+    multiplies their Σ i (i − 1) k_i, which is all that ICE changes.
     """
     f1, seen = counts.singletons, counts.observed_species
     if not f1:
         return _none_unseen(counts, prob)
-    is_rare = counts.times_seen <= _RARE
+    is_rare = counts.times_seen <= RARE
     times, clusters = counts.times_seen[is_rare], counts.clusters[is_rare].astype(np.float64)
     if times.size == 1:
         return Estimate(math.nan)
@@ -56,7 +60,9 @@ def ace(counts: Counts, prob: float) -> Estimate:
     def unseen_of(f: np.ndarray) -> complex:
         repeated = times[1:] @ f[1:]
         size, odds = repeated + f[0], f[0] / repeated
-        variation = f.sum() * (1 + odds) * (times * (times - 1) @ f) / (size * (size - 1)) - 1
+        variation = (
+            factor * f.sum() * (1 + odds) * (times * (times - 1) @ f) / (size * (size - 1)) - 1
+        )
         return f.sum() * odds + f[0] * (1 + odds) * (variation if variation.real > 0 else 0)
 
     unseen = unseen_of(clusters).real
@@ -68,6 +74,17 @@ def ace(counts: Counts, prob: float) -> Estimate:
     return _log_normal(seen, float(unseen), variance, prob)
 
 
+def jackknife(incidence: Counts, units: int, order: int, prob: float) -> Estimate:
+    """Burnham and Overton's jackknife of order 1 or 2, with a log-normal interval."""
+    weights = np.array([(units - 1) / units, 0])
+    if order == 2:
+        weights = np.array([(2 * units - 3) / units, -((units - 2) ** 2) / (units * (units - 1))])
+    rare, seen = np.array([incidence.singletons, incidence.doubletons]), incidence.observed_species
+    if (unseen := float(weights @ rare)) <= 0:
+        return Estimate(seen + unseen)
+    return _log_normal(seen, unseen, float((weights**2 + weights) @ rare), prob)
+
+
 def good_turing_coverage(counts: Counts) -> float:
     """One minus the singletons' share of the sample."""
     return 1 - counts.singletons / counts.sample_size
@@ -75,8 +92,13 @@ def good_turing_coverage(counts: Counts) -> float:
 
 def chao_jost_coverage(counts: Counts) -> float:
     """Good and Turing's coverage, refined by the doubletons."""
-    f1, unseen, size = counts.singletons, _chao1_unseen(counts), counts.sample_size
-    return 1 - f1 / size * unseen / (unseen + f1 / size) if f1 else 1.0
+    return sample_coverage(counts, counts.sample_size, counts.singletons / counts.sample_size)
+
+
+def sample_coverage(counts: Counts, size: int, share: float) -> float:
+    """The same for `size` individuals or units, where the species seen once hold this `share`."""
+    f1, unseen = counts.singletons, _chao1_unseen(counts, size)
+    return 1 - share * unseen / (unseen + f1 / size) if f1 else 1.0
 
 
 def chao_jost_renyi(counts: Counts, q: float) -> float:
@@ -137,9 +159,9 @@ def chao_jost_entropies(
     return estimates
 
 
-def _chao1_unseen(counts: Counts) -> float:
-    f1, f2 = counts.singletons, counts.doubletons
-    return (1 - 1 / counts.sample_size) * (f1**2 / (2 * f2) if f2 else f1 * (f1 - 1) / 2)
+def _chao1_unseen(counts: Counts, size: int | None = None) -> float:
+    f1, f2, size = counts.singletons, counts.doubletons, size or counts.sample_size
+    return (1 - 1 / size) * (f1**2 / (2 * f2) if f2 else f1 * (f1 - 1) / 2)
 
 
 def _bootstrap_community(counts: Counts) -> Floats:

@@ -15,7 +15,8 @@ from bayesdiv._base.quantities import Quantity
 from bayesdiv._baselines import classical
 from bayesdiv._baselines.classical import Estimate
 from bayesdiv._minimise import minimise
-from bayesdiv._samples.counts import as_counts
+from bayesdiv._samples.counts import Counts
+from bayesdiv._samples.units import Units, as_sample
 
 
 def baselines(
@@ -39,13 +40,15 @@ def baselines(
     - `chao-jost`: entropies and Hill numbers, with bootstrap intervals from `seed`, and coverage.
     - `clusters` and `ranks`: see `minimise`.
 
+    `Units` get `plug-in`, and for richness `chao2`, `ice`, `jackknife1` and `jackknife2`.
+
     >>> table = baselines([9, 5, 3, 2, 2, 1, 1, 1, 1], seed=1).set_index(["method", "quantity"])
     >>> float(table.loc[("chao1", "richness"), "estimate"].round(2))
     12.84
     """
-    sample, prob = as_counts(counts), check_share("prob", prob)
+    sample, prob = as_sample(counts), check_share("prob", prob)
     orders, unit, rng = check_orders(q), log_of_base(base), generator(seed)
-    seen, size = sample.observed_species, sample.sample_size
+    seen = sample.observed_species
 
     def richness(value: Estimate) -> dict[str, Any]:
         return {"richness": value, "unseen": np.subtract(value, seen)}
@@ -62,6 +65,13 @@ def baselines(
             | {"coverage": Estimate(coverage)}
         )
 
+    if isinstance(sample, Units):
+        incidence = Counts.from_abundances(sample.incidence)
+        totals = incidence if sample.presence else Counts.from_abundances(sample.abundances)
+        results = {"plug-in": community(totals.times_seen / totals.sample_size, totals.clusters, 1)}
+        estimates = _of_incidence(sample, incidence, prob)
+        return _table(results | {method: richness(value) for method, value in estimates.items()})
+    size = sample.sample_size
     results = {
         "plug-in": community(sample.times_seen / size, sample.clusters, 1.0),
         "chao1": richness(classical.chao1(sample, prob)),
@@ -75,6 +85,24 @@ def baselines(
         missed = found.levels * np.exp(special.xlog1py(float(size), -found.levels))
         coverage = 1 - missed @ found.multiplicities
         results[method] = community(found.levels, found.multiplicities, coverage)
+    return _table(results)
+
+
+def _of_incidence(sample: Units, incidence: Counts, prob: float) -> dict[str, Estimate]:
+    units = sample.units
+    # ICE counts the units that hold an infrequent species; without a matrix, all are taken to.
+    holding = units
+    if (matrix := sample.matrix) is not None:
+        holding = np.unique(matrix[:, sample.incidence <= classical.RARE].indices).size
+    return {
+        "chao2": classical.chao1(incidence, prob, units),
+        "ice": classical.ace(incidence, prob, holding / max(holding - 1, 1)),
+        "jackknife1": classical.jackknife(incidence, units, 1, prob),
+        "jackknife2": classical.jackknife(incidence, units, 2, prob),
+    }
+
+
+def _table(results: dict[str, dict[str, Any]]) -> pd.DataFrame:
     rows = [
         (method, quantity, *map(float, values))
         for method, quantities in results.items()

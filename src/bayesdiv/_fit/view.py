@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bayesdiv._base.errors import InputError
 from bayesdiv._base.grouped import Floats, check_orders, grouped_renyi, log_of_base
 from bayesdiv._base.quantities import Quantity, quantities
 from bayesdiv._base.text import counted
@@ -17,6 +19,7 @@ from bayesdiv._samples.counts import Counts
 if TYPE_CHECKING:
     import xarray as xr
 
+    from bayesdiv._effort.contract import Outlook
     from bayesdiv._fit.record import Record
     from bayesdiv._posterior.communities import Communities
 
@@ -79,12 +82,33 @@ class View:
         return quantity.unit(base, self.problem.design.shares_of)
 
     def observed(self, quantity: Quantity, base: float | None = None) -> float:
-        """A quantity's value in the sample itself."""
+        """A quantity's value in the sample itself; for coverage, its classical estimate."""
         if quantity.kind in ("renyi", "hill"):
             entropy = grouped_renyi(*self.frequencies, quantity.order)
             return float(quantity.of_entropy(entropy, base))
-        values = {"richness": self.trusted.observed_species, "unseen": 0, "coverage": 1}
-        return float(values[quantity.kind])
+        if quantity.kind == "coverage":
+            from bayesdiv._effort.by_design import own_coverage
+
+            return own_coverage(self.problem, self.effort)
+        return float(self.trusted.observed_species if quantity.kind == "richness" else 0)
+
+    def outlook(self, *, unseen_only: bool = False, draws: int = 1000) -> Outlook:
+        """What samples of other sizes would show: of every species, or of those not in the data."""
+        from bayesdiv._effort.by_design import outlook
+
+        return outlook(self.problem, self.communities, draws, unseen_only)
+
+    def rarefied(self, sizes: Sequence[int], orders: Sequence[float]) -> Floats:
+        """The sample's own Hill numbers and then coverage, a row per size; NaN beyond it."""
+        from bayesdiv._effort.by_design import own_curves
+
+        return own_curves(self.problem, sizes, orders)
+
+    def check_reach(self, size: int) -> None:
+        """Refuse a sample larger than a finite area or population."""
+        if self.total is not None and size > self.total:
+            whole = counted(self.total, self.effort_noun)
+            raise InputError(f"a sample of {size:,} in all is more than the total of {whole}")
 
     def draws(self, q: Any = (), base: float | None = None) -> dict[Quantity, Floats]:
         """Flat draws of every quantity in the summary."""

@@ -31,7 +31,10 @@ class Population(Communities):
             draw = block.spread(np.arange(float(len(block))))[group].astype(np.intp)
             times = block.times_seen[group]
             amounts = times + more
-            shares = np.minimum(amounts / self.total, 1)
+            # The counts are drawn independently, so they only nearly add up to the total.
+            shares = np.maximum(
+                amounts / np.bincount(draw, species * amounts)[draw], 1 / self.total
+            )
             yield Block.of(block.first, draw, amounts, species, times, shares, 0 * times, more)
 
     def _counted(self) -> Iterator[Block]:
@@ -56,7 +59,9 @@ def deal(
     chance = np.minimum(chance, 1)
     rarer = np.minimum(chance, 1 - chance)
     alone, few = np.flatnonzero(species == 1), trials * rarer < _FEW
-    parts = [(alone, np.ones(alone.size), rng.binomial(trials, rarer[alone]))]
+    parts: list[tuple[np.ndarray, ...]] = [
+        (alone, np.ones(alone.size), rng.binomial(trials, rarer[alone]))
+    ]
     group = np.flatnonzero((species > 1) & ~few)
     mean, half = trials * rarer[group], 0.5 - rarer[group]
     reach = np.sqrt(3 * mean * (1 - rarer[group]) + half**2)
@@ -66,7 +71,8 @@ def deal(
     parts += [(group, dealt[:, j], mean + step) for j, step in enumerate(steps)]
     group = np.flatnonzero((species > 1) & few)
     waiting, p = species[group].astype(np.int64), rarer[group]
-    exactly, beyond, count = np.exp(trials * np.log1p(-p)), np.ones(group.size), 0
+    beyond: np.ndarray = np.ones(group.size)
+    exactly, count = np.exp(trials * np.log1p(-p)), 0
     while group.size:
         last = (count >= trials) | (beyond < 1e-13)
         taken = rng.binomial(waiting, np.where(last, 1, exactly / np.maximum(beyond, exactly)))

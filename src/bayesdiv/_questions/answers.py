@@ -12,8 +12,8 @@ import pandas as pd
 from bayesdiv._base.errors import InputError, check_integer, check_share
 from bayesdiv._base.grouped import Floats, check_order
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._effort.subsamples import LARGEST_ORDER
 from bayesdiv._fit.view import view
-from bayesdiv._questions.subsamples import LARGEST_ORDER
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
@@ -38,6 +38,19 @@ def named_fits(fits: Mapping[Any, Any]) -> Iterator[tuple[Any, Fit]]:
     return ((name, check_fit(fits[name])) for name in fits)
 
 
+def comparable(fits: Iterable[Fit]) -> Iterator[Fit]:
+    """Pass the fits on, but refuse those whose quantities do not mean the same."""
+    kinds = set()
+    for fit in fits:
+        kinds.add(view(fit).problem.design.shares_of)
+        if len(kinds) > 1:
+            raise InputError(
+                "the entropies of presence data are those of incidence, and cannot be compared "
+                "with those of counts: fit every sample as presence"
+            )
+        yield fit
+
+
 def for_each(fits: Any, answer: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
     """Answer for one fit, or for each of a mapping under a first index level, `sample`."""
     if not isinstance(fits, Mapping):
@@ -56,7 +69,7 @@ def several(name: str, values: Any, check: Callable[[Any], T]) -> list[T]:
 
 
 def check_size(name: str, value: Any, least: int = 1) -> int:
-    """Return a number of individuals."""
+    """Return a number of individuals or units."""
     size = check_integer(name, value, least)
     if size > _LARGEST_SIZE:
         raise InputError(f"{name} is {value}, above the limit of 2 × 10^18")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -73,14 +73,17 @@ def contrast(
     fits = fit_a if isinstance(fit_a, Mapping) else {"a": fit_a, "b": fit_b}
     if len(fits) < 2:
         raise InputError(f"a contrast needs two fits or more, not {len(fits)}")
-    each = (fit for _, fit in answers.named_fits(fits))
-    standard = Standard.checked(each, size, coverage, q, base)
+
+    def each() -> Iterator[Fit]:
+        return (fit for _, fit in answers.named_fits(fits))
+
+    standard = Standard.checked(each(), size, coverage, q, base)
     sides = {
         name: {
             quantity: _Side.of(measure, prob)
             for quantity, measure in standard.measure(fit, evenness=evenness).items()
         }
-        for name, fit in answers.named_fits(fits)
+        for name, fit in zip(fits, answers.comparable(each()), strict=True)
     }
     rows = {
         (a, b, quantity): _compare(sides[a][quantity], sides[b][quantity], tail)
@@ -93,6 +96,11 @@ def contrast(
 
 
 def _compare(a: _Side, b: _Side, tail: float) -> dict[str, Any]:
+    if a.row["unit"] != b.row["unit"]:
+        raise InputError(
+            "one fit counts its effort in individuals and the other in units, so they have no "
+            "common size or coverage: compare the whole communities"
+        )
     first, second = a.at(_FIRST), b.at(_SECOND)
     # Equal values differ by nothing, even where both are 0 or infinite.
     with np.errstate(divide="ignore", invalid="ignore"):

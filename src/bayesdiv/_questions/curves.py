@@ -12,8 +12,6 @@ from bayesdiv._base.errors import check_share
 from bayesdiv._base.quantities import Quantity
 from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
-from bayesdiv._questions.spectrum import Spectrum
-from bayesdiv._questions.subsamples import rarefy
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
@@ -31,7 +29,8 @@ def accumulation(
     The curve is what a fresh sample of m individuals is expected to show: Σ 1 − (1 − p)^m species,
     the Hill numbers of its expected cluster counts, and the coverage 1 − Σ p (1 − p)^m (Chao et
     al. 2014, Ecological Monographs 84:45). One formula serves all sizes, so nothing jumps at the
-    observed one, and large sizes give the values in `Fit.summary`.
+    observed one, and large sizes give the values in `Fit.summary`. For `Units`, sizes are numbers
+    of units. A finite area or population is sampled without replacement.
 
     The index is `quantity` and `size`, after `sample` for a mapping of fits. By default, up to 40
     sizes run from 1 to twice the sample, and include it. `observed` is the classical rarefaction
@@ -55,19 +54,24 @@ def _sizes(fit: Fit) -> list[int]:
     """Twenty sizes each side of the sample, closer where the curves are steep."""
     total = view(fit).effort
     rarefied = (1 + (total - 1) * step**2 // 19**2 for step in range(20))
-    return sorted({*rarefied, *(total + total * step // 20 for step in range(1, 21))})
+    further = min(total, (view(fit).total or 2 * total) - total)
+    return sorted({*rarefied, *(total + further * step // 20 for step in range(1, 21))})
 
 
 def _curves(fit: Fit, sizes: list[int], orders: list[float], prob: float) -> pd.DataFrame:
-    spectrum, floats = Spectrum.of(fit), np.array(sizes, float)
-    draws = np.dstack([spectrum.hill(sizes, orders), spectrum.coverage(floats)])
-    columns = {"observed": rarefy(view(fit).trusted, sizes, orders)}
+    view(fit).check_reach(sizes[-1])
+    outlook, floats = view(fit).outlook(), np.array(sizes, float)
+    draws = np.dstack([outlook.hill(sizes, orders), outlook.coverage(floats)])
+    columns = {"observed": view(fit).rarefied(sizes, orders)}
     columns |= answers.interval(draws, prob)
     quantities = [*map(answers.hill_quantity, orders), Quantity("coverage")]
     tables = {
         quantity.name: pd.DataFrame(
             {name: values[:, j] for name, values in columns.items()}
-            | {"unit": quantity.unit(), "lower_limit_only": answers.is_open(fit, quantity, floats)},
+            | {
+                "unit": view(fit).unit(quantity),
+                "lower_limit_only": answers.is_open(fit, quantity, floats),
+            },
             pd.Index(sizes, name="size"),
         )
         for j, quantity in enumerate(quantities)

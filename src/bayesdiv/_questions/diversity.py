@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,12 @@ import pandas as pd
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.grouped import Floats, check_orders, log_of_base
 from bayesdiv._base.quantities import Quantity, quantities
+from bayesdiv._effort.crossing import Crossing
 from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
-from bayesdiv._questions.spectrum import Crossing, Spectrum
-from bayesdiv._questions.subsamples import rarefy
 
 if TYPE_CHECKING:
+    from bayesdiv._effort.contract import Outlook
     from bayesdiv._fit.result import Fit
 
 SMALLEST = "smallest"
@@ -44,12 +45,16 @@ class Measure(NamedTuple):
 
 @dataclass(frozen=True)
 class Standard:
-    """The size or the coverage at which fits are measured; with neither, the whole community."""
+    """The size or the coverage at which fits are measured; with neither, the whole community.
+
+    A `rough` measure reads fewer draws at fewer sizes.
+    """
 
     size: int | None
     coverage: float | None
     orders: list[float]
     base: float | None
+    rough: bool = False
 
     @classmethod
     def checked(cls, fits: Iterable[Fit], size: Any, coverage: Any, q: Any, base: Any) -> Standard:
@@ -74,38 +79,67 @@ class Standard:
 
     def measure(self, fit: Fit, *, evenness: bool) -> dict[str, Measure]:
         """Draw every quantity of a fit."""
-        whole = self.size is None and self.coverage is None
-        measures = self._community(fit) if whole else self._sample(fit)
+        if self.size is not None:
+            (measures,) = self.at_sizes(fit, [self.size])
+        elif self.coverage is not None:
+            (measures,) = self.at_coverages(fit, [self.coverage])
+        else:
+            measures = self._community(fit)
         return measures | (_evenness(measures, self.orders) if evenness else {})
 
+    def at_sizes(self, fit: Fit, sizes: list[int]) -> list[dict[str, Measure]]:
+        """The quantities of a sample of each size."""
+        view(fit).check_reach(max(sizes))
+        outlook, orders = self._outlook(fit), [0.0, *self.orders]
+        hill, coverage = outlook.hill(sizes, orders), outlook.coverage(np.array(sizes, float))
+        observed = view(fit).rarefied(sizes, orders)
+        return [
+            self._sample(fit, hill[:, j], coverage[:, j], np.full(len(hill), float(m)), observed[j])
+            for j, m in enumerate(sizes)
+        ]
+
+    def at_coverages(self, fit: Fit, levels: list[float]) -> list[dict[str, Measure]]:
+        """The quantities where each community reaches each coverage, which one unit may exceed."""
+        outlook, orders = self._outlook(fit), [0.0, *self.orders]
+        points = 24 if self.rough else 128
+        crossing = Crossing.of(outlook.coverage, levels, 1, view(fit).total, points)
+        hill = crossing.read(outlook.hill_at(crossing.sizes, crossing.ends, orders))
+        coverage, sizes = np.maximum(outlook.coverage(np.ones(1)), levels), crossing.size
+        observed = np.full(len(orders) + 1, np.nan)
+        return [
+            self._sample(fit, hill[:, j], coverage[:, j], sizes[:, j], observed, sought=True)
+            for j in range(len(levels))
+        ]
+
+    def _outlook(self, fit: Fit) -> Outlook:
+        return view(fit).outlook(draws=250 if self.rough else 1000)
+
     def _community(self, fit: Fit) -> dict[str, Measure]:
-        observed = fit.summary(q=self.orders, base=self.base)["observed"]
-        wanted = quantities(self.orders)
+        seen, wanted = view(fit), quantities(self.orders)
         return {
             quantity.name: Measure(
                 draws.astype(float),
-                observed[quantity.name],
-                quantity.unit(self.base),
-                view(fit).lower_limit_only(quantity),
+                seen.observed(quantity, self.base),
+                seen.unit(quantity, self.base),
+                seen.lower_limit_only(quantity),
                 whole=quantity.kind in ("richness", "unseen"),
             )
-            for quantity, draws in view(fit).draws(self.orders, self.base).items()
+            for quantity, draws in seen.draws(self.orders, self.base).items()
             if quantity in wanted
         }
 
-    def _sample(self, fit: Fit) -> dict[str, Measure]:
-        spectrum, orders, trusted = Spectrum.of(fit), [0.0, *self.orders], view(fit).trusted
-        if self.size is not None:
-            hill = spectrum.hill([self.size], orders)[:, 0]
-            coverage = spectrum.coverage(np.array([float(self.size)]))[:, 0]
-            sizes = np.full_like(coverage, self.size)
-            observed = rarefy(trusted, [self.size], orders)[0]
-        else:
-            assert self.coverage is not None
-            crossing = Crossing.of(spectrum.coverage, self.coverage, least=1)
-            hill = crossing.read(spectrum.hill([int(size) for size in crossing.sizes], orders))
-            sizes, coverage = crossing.size, np.full(len(hill), self.coverage)
-            observed = np.full(len(orders) + 1, np.nan)
+    def _sample(
+        self,
+        fit: Fit,
+        hill: Floats,
+        coverage: Floats,
+        sizes: Floats,
+        observed: Floats,
+        *,
+        sought: bool = False,
+    ) -> dict[str, Measure]:
+        """Name the draws of one sample. Its size was `sought`, or given."""
+        seen, orders = view(fit), [0.0, *self.orders]
         far = np.quantile(sizes, 0.975, method="inverted_cdf")
         measures = {}
         for quantity in quantities(self.orders):
@@ -113,22 +147,22 @@ class Standard:
                 column = orders.index(quantity.order)
                 values = np.append(hill[:, column], observed[column])
                 if quantity.kind == "renyi":
-                    values = quantity.of_entropy(np.log(values), self.base)
+                    values = quantity.of_entropy(np.log(np.maximum(values, 1)), self.base)
                 flag = bool(answers.is_open(fit, quantity, far))
-                unit = quantity.unit(self.base)
+                unit = seen.unit(quantity, self.base)
                 measures[quantity.name] = Measure(values[:-1], values[-1], unit, flag)
-        endless = self.size is None and (measures["richness"].lower_limit_only or math.isinf(far))
+        endless = sought and (measures["richness"].lower_limit_only or math.isinf(far))
         return measures | {
-            "coverage": Measure(coverage, observed[-1], Quantity("coverage").unit(), False),
-            "size": Measure(np.ceil(sizes), trusted.sample_size, "individuals", endless, True),
+            "coverage": Measure(coverage, observed[-1], seen.unit(Quantity("coverage")), False),
+            "size": Measure(np.ceil(sizes), seen.effort, f"{seen.effort_noun}s", endless, True),
         }
 
 
 def diversity(
     fit: Fit | Mapping[str, Fit],
     *,
-    size: int | str | None = None,
-    coverage: float | str | None = None,
+    size: int | str | Iterable[int] | None = None,
+    coverage: float | str | Iterable[float] | None = None,
     q: float | Iterable[float] = (),
     base: float | None = None,
     prob: float = 0.95,
@@ -139,6 +173,8 @@ def diversity(
     points of `accumulation` there. With `coverage`, each posterior community is read at the size
     at which its own expected coverage is that high (Chao and Jost 2012, Ecology 93:2533). Either
     may be "smallest", the least among the fits; the rows `size` and `coverage` then show it.
+    A sequence of either adds the index level `at_size` or `at_coverage`. Where a single individual
+    or unit already exceeds a coverage, the row `coverage` shows what it does reach.
 
     `evenness1` and `evenness2` are Hill numbers over richness, and `pielou` is Shannon entropy
     over log richness. All are 1 for one species. A mapping of fits adds the index level `sample`.
@@ -150,13 +186,34 @@ def diversity(
     """
     check_share("prob", prob)
     fits = answers.named_fits(fit if isinstance(fit, Mapping) else {"": fit})
-    standard = Standard.checked((one for _, one in fits), size, coverage, q, base)
+    sizes = _sequence("size", size, partial(answers.check_size, "size"))
+    coverages = _sequence("coverage", coverage, partial(check_share, "coverage"))
+    first = sizes[0] if sizes else size, coverages[0] if coverages else coverage
+    standard = Standard.checked((one for _, one in fits), *first, q, base)
 
-    def table(one: Fit) -> pd.DataFrame:
-        rows = {name: m.row(prob) for name, m in standard.measure(one, evenness=True).items()}
+    def frame(measures: dict[str, Measure]) -> pd.DataFrame:
+        every = measures | _evenness(measures, standard.orders)
+        rows = {name: measure.row(prob) for name, measure in every.items()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
 
+    def table(one: Fit) -> pd.DataFrame:
+        if sizes:
+            return pd.concat(
+                map(frame, standard.at_sizes(one, sizes)), keys=sizes, names=["at_size"]
+            )
+        if coverages:
+            frames = map(frame, standard.at_coverages(one, coverages))
+            return pd.concat(frames, keys=coverages, names=["at_coverage"])
+        return frame(standard.measure(one, evenness=False))
+
     return answers.for_each(fit, table)
+
+
+def _sequence(name: str, values: Any, check: Callable[[Any], Any]) -> list[Any]:
+    """The sorted values of a sequence; none for anything else."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return []
+    return sorted(answers.several(name, values, check))
 
 
 def _evenness(measures: dict[str, Measure], orders: list[float]) -> dict[str, Measure]:
@@ -166,7 +223,7 @@ def _evenness(measures: dict[str, Measure], orders: list[float]) -> dict[str, Me
 
     def measure(hill: Measure, scale: Any) -> Measure:
         top, bottom = scale(np.append(hill.draws, hill.observed)), scale(species)
-        values = np.minimum(np.divide(top, bottom, np.ones_like(top), where=species != 1), 1)
+        values = np.minimum(np.divide(top, bottom, np.ones_like(top), where=~(species <= 1)), 1)
         limits = {"low": 0.0} if richness.lower_limit_only else {}
         limits |= {"high": 1.0} if hill.lower_limit_only else {}
         return Measure(values[:-1].round(12), values[-1], "ratio", bool(limits), limits=limits)

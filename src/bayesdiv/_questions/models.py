@@ -17,7 +17,7 @@ from bayesdiv._fit.view import view
 from bayesdiv._model.families import FAMILIES, Family, as_family
 from bayesdiv._posterior.streams import resolve_seed
 from bayesdiv._questions.answers import named_fits
-from bayesdiv._samples.counts import as_counts
+from bayesdiv._samples.units import as_sample
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
@@ -55,7 +55,7 @@ def compare_models(
     check_share("prob", prob)
     fits = _given_fits(counts)
     if fits is None:
-        sample, families, seed = as_counts(counts), check_models(models), resolve_seed(seed)
+        sample, families, seed = as_sample(counts), check_models(models), resolve_seed(seed)
         fits = {
             name: fit_model(sample, family, seed=seed, progress=False, **options)
             for name, family in families.items()
@@ -85,7 +85,8 @@ def rank_fits(fits: Mapping[str, Fit], prob: float) -> pd.DataFrame:
     first, *others = (view(fit).problem for fit in fits.values())
     clusters = first.trusted.clusters
     for other in others:
-        if other.min_count != first.min_count or not (
+        same = [(it.min_count, it.design.effort, it.design.effort_noun) for it in (first, other)]
+        if same[0] != same[1] or not (
             np.array_equal(other.trusted.times_seen, first.trusted.times_seen)
             and np.array_equal(other.trusted.clusters, clusters)
         ):
@@ -102,10 +103,10 @@ def rank_fits(fits: Mapping[str, Fit], prob: float) -> pd.DataFrame:
     table = {
         "rank": range(len(names)),
         "elpd": clusters @ pointwise,
-        "se": _standard_error(pointwise, clusters),
+        "se": _standard_error(pointwise, clusters * first.design_effect),
         "p": [clusters @ scores[name]["p"] for name in names],
         "elpd_diff": clusters @ differences,
-        "dse": _standard_error(differences, clusters),
+        "dse": _standard_error(differences, clusters * first.design_effect),
         "weight": _stacking_weights(pointwise, clusters),
         "pareto_k": [scores[name]["pareto_k"].max() for name in names],
         "unreliable": [clusters @ (scores[name]["pareto_k"] > limit) for name in names],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,9 @@ from scipy import special
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.grouped import Floats
 from bayesdiv._base.quantities import Quantity
+from bayesdiv._effort.crossing import Crossing
 from bayesdiv._fit.view import view
 from bayesdiv._questions import answers
-from bayesdiv._questions.spectrum import Crossing, Spectrum
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
@@ -26,7 +26,7 @@ _RICHNESS = Quantity("richness")
 def new_species(
     fit: Fit | Mapping[str, Fit], more: int | Iterable[int] | None = None, *, prob: float = 0.95
 ) -> pd.DataFrame:
-    """Predict how many species `more` further individuals will add; by default, as many again.
+    """Predict how many species `more` further individuals or units add; by default, as many again.
 
     `mean` is the posterior mean of Σ 1 − (1 − p)^more over the unseen species. `estimate`, `low`
     and `high` are whole numbers from the predictive distribution, which also holds the luck of
@@ -41,13 +41,14 @@ def new_species(
     chosen, levels = check_more(more), answers.levels(prob)
 
     def table(one: Fit) -> pd.DataFrame:
-        trusted = view(one).trusted
-        sizes = chosen or [trusted.sample_size]
+        seen = view(one)
+        sizes = chosen or [min(seen.effort, (seen.total or 2 * seen.effort) - seen.effort)]
+        seen.check_reach(seen.effort + sizes[-1])
         floats = np.array(sizes, float)
-        trials, chance = _binomial(one, floats)
-        estimate, low, high = (_quantile(trials, chance, level) for level in levels)
-        columns = {"mean": (trials * chance).mean(axis=0), "estimate": estimate}
-        flag = answers.is_open(one, _RICHNESS, trusted.sample_size + floats)
+        counts = _NewSpecies.of(one, floats)
+        estimate, low, high = map(counts.quantile, levels)
+        columns = {"mean": counts.mean.mean(axis=0), "estimate": estimate}
+        flag = answers.is_open(one, _RICHNESS, seen.effort + floats)
         return pd.DataFrame(
             columns | {"low": low, "high": high, "unit": "species", "lower_limit_only": flag},
             pd.Index(sizes, name="more"),
@@ -63,7 +64,7 @@ def effort(
     share: float | Iterable[float] | None = None,
     prob: float = 0.95,
 ) -> pd.DataFrame:
-    """Estimate how many more individuals it takes to reach a `coverage` or a `share` of species.
+    """Estimate how many more individuals or units reach a `coverage` or a `share` of species.
 
     For each posterior community, this is the least further sample after which the expected
     coverage, or the expected number of observed species over N, meets the target. It is 0 where
@@ -81,18 +82,19 @@ def effort(
         raise InputError("give a coverage or a share of the species to reach, such as 0.95")
 
     def table(one: Fit) -> pd.DataFrame:
-        spectrum, trusted = Spectrum.of(one, unseen_only=True), view(one).trusted
-        rows = []
+        seen, rows = view(one), []
+        outlook = seen.outlook(unseen_only=True)
+        left = None if seen.total is None else seen.total - seen.effort
         for target, level in targets:
             if target == "coverage":
-                crossing = Crossing.of(spectrum.coverage, level, least=0)
+                crossing = Crossing.of(outlook.coverage, [level], 0, left)
             else:
-                missing = level * spectrum.richness - trusted.observed_species
-                crossing = Crossing.of(spectrum.found, missing, least=0)
-            row = answers.interval(np.ceil(crossing.size), prob, whole=True)
-            reach = np.inf if target == "share" else trusted.sample_size + row["high"]
+                missing = level * outlook.richness - seen.trusted.observed_species
+                crossing = Crossing.of(outlook.found, [missing], 0, left)
+            row = answers.interval(np.ceil(crossing.size[:, 0]), prob, whole=True)
+            reach = np.inf if target == "share" else seen.effort + row["high"]
             flag = bool(answers.is_open(one, _RICHNESS, reach) or np.isinf(row["high"]))
-            rows.append(row | {"unit": "more individuals", "lower_limit_only": flag})
+            rows.append(row | {"unit": f"more {seen.effort_noun}s", "lower_limit_only": flag})
         return pd.DataFrame(rows, pd.MultiIndex.from_tuples(targets, names=["target", "level"]))
 
     return answers.for_each(fit, table)
@@ -115,29 +117,42 @@ def check_targets(coverage: Any, share: Any) -> list[tuple[str, float]]:
     ]
 
 
-def _binomial(fit: Fit, sizes: Floats) -> tuple[Floats, Floats]:
-    """The trials and chance of a binomial with the moments of each draw's number of new species.
+class _NewSpecies(NamedTuple):
+    """The number of new species, as a distribution with the right moments in each draw.
 
-    Species compete for a fixed number of individuals, so that number varies less than it would if
-    each were found independently, and it never exceeds the sample.
+    Species that compete for a fixed number of individuals make it binomial, with `trials`. Those
+    that turn up together make it vary more, as a negative binomial with this `excess` of variance.
     """
-    spectrum = Spectrum.of(fit, unseen_only=True)
-    species, mean = spectrum.species, spectrum.found(sizes)
-    rate = spectrum.probabilities[:, None] * np.exp(spectrum.log_missed(np.maximum(sizes - 1, 0)))
-    competition = sizes * np.maximum((species @ rate) ** 2 - species @ rate**2, 0)
-    mean_less_variance = species @ np.expm1(spectrum.log_missed(sizes)) ** 2 + competition
-    unseen = spectrum.richness[:, None] - view(fit).trusted.observed_species
-    matched = np.rint(mean**2 / np.maximum(mean_less_variance, 1e-300))
-    trials = np.minimum(np.maximum(matched, np.ceil(mean - 1e-6)), np.minimum(unseen, sizes))
-    return trials, np.minimum(mean / np.maximum(trials, 1), 1)
 
+    mean: Floats
+    trials: Floats
+    excess: Floats
 
-def _quantile(trials: Floats, chance: Floats, level: float) -> Floats:
-    """Bisect the distribution function of each column's mixture of binomials."""
-    below, above = np.full(trials.shape[1], -1.0), trials.max(axis=0)
-    while (above - below > 1).any():
-        middle = np.ceil((below + above) / 2)
-        beyond = special.betainc(middle + 1, np.maximum(trials - middle, 1), chance)
-        enough = 1 - (beyond * (middle < trials)).mean(axis=0) >= level
-        below, above = np.where(enough, below, middle), np.where(enough, middle, above)
-    return above + 0.0
+    @classmethod
+    def of(cls, fit: Fit, sizes: Floats) -> _NewSpecies:
+        outlook = view(fit).outlook(unseen_only=True)
+        mean = outlook.found(sizes)
+        excess = outlook.found_variance(sizes) - mean
+        most = outlook.richness[:, None] - view(fit).trusted.observed_species
+        if view(fit).effort_noun == "individual":
+            most = np.minimum(most, sizes)
+        matched = np.rint(mean**2 / np.maximum(-excess, 1e-100))
+        trials = np.minimum(np.maximum(matched, np.ceil(mean - 1e-6)), most)
+        wider = excess > 1e-3 * mean
+        return cls(
+            np.minimum(mean, trials), np.where(wider, most, trials), np.where(wider, excess, 0)
+        )
+
+    def quantile(self, level: float) -> Floats:
+        """Bisect the distribution function of each column's mixture over the draws."""
+        mean, trials, excess = self
+        chance, wide = mean / np.maximum(trials, 1), (excess > 0) & (mean > 0)
+        below, above = np.full(trials.shape[1], -1.0), trials.max(axis=0)
+        while (above - below > 1).any():
+            middle = np.ceil((below + above) / 2)
+            second = np.divide(mean**2, excess, np.maximum(trials - middle, 1), where=wide)
+            point = np.divide(excess, excess + mean, chance.copy(), where=wide)
+            beyond = special.betainc(middle + 1, second, point)
+            enough = 1 - (beyond * (middle < trials)).mean(axis=0) >= level
+            below, above = np.where(enough, below, middle), np.where(enough, middle, above)
+        return above + 0.0

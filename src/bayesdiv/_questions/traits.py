@@ -48,7 +48,7 @@ def trait_mean(fit: Fit | Mapping[str, Fit], traits: Any, *, prob: float = 0.95)
 
 
 def _means(fit: Fit, frame: pd.DataFrame, prob: float) -> pd.DataFrame:
-    trusted = view(fit).trusted
+    trusted = view(fit).totals
     values = _values(trusted, frame)
     parts = zip(*(_moments(block, values) for block in view(fit).communities.blocks()), strict=True)
     centre, deviation, unseen, dominance = map(np.concatenate, parts)

@@ -126,7 +126,8 @@ class UnitCommunities(Communities):
         luck = (rng.standard_gamma(shape) / shape)[hidden.draw]
         chance = -np.expm1(special.xlog1py(luck, -hidden.occupancy))
         group, species, occupied = deal(hidden.species, left, chance, rng)
-        group, species, occupied = (part[occupied > 0] for part in (group, species, occupied))
+        there = occupied > 0
+        group, species, occupied = group[there], species[there], occupied[there]
         hidden = _Groups(hidden.draw[group], species, 0 * species, occupied, hidden.extra[group])
         noise = rng.standard_normal(species.size)
         groups = _join(self._realised(hidden, noise), self._realised(found, by_count))
@@ -165,7 +166,7 @@ class UnitCommunities(Communities):
     def _occupancy(self) -> Occupancy:
         assert isinstance(self.abundance, TabulatedAbundance)
         assert isinstance(self.abundance.quadrature, BinomialQuadrature)
-        return Occupancy(self.abundance.quadrature, self.design.incidence)
+        return Occupancy(self.abundance.quadrature, self.design.incidence.astype(float))
 
     @cached_property
     def _missed(self) -> Floats:

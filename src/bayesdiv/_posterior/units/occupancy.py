@@ -10,7 +10,6 @@ from scipy import sparse, special
 
 from bayesdiv._base.grouped import Floats
 from bayesdiv._model.designs.binomial import BinomialQuadrature
-from bayesdiv._samples.counts import Integers
 
 # Nodes with less than this share of a kernel's peak are passed over.
 _SLIGHT = 1e-13
@@ -21,7 +20,7 @@ class Occupancy:
     """The posterior of log λ, which is G times the kernel, for species with these incidences."""
 
     quadrature: BinomialQuadrature
-    incidence: Integers
+    incidence: Floats
 
     def draw(self, log_density: Floats, scores: Floats) -> Floats:
         """Read log λ at normal `scores`: a row per draw of G, a column per species."""

@@ -33,24 +33,41 @@ def community_terms(logits: Floats, size: int, orders: Sequence[float]) -> Float
 
 
 def rarefy(counts: Counts, sizes: Sequence[int], orders: Sequence[float]) -> Floats:
-    """The sample's own Hill numbers and then coverage, a row per size; NaN beyond the sample."""
+    """The Hill numbers of parts of a sample, a row per size."""
     _, pool = np.unique(np.log(counts.times_seen) // _POOLING, return_inverse=True)
     species = np.bincount(pool, counts.clusters)
     x = np.bincount(pool, counts.clusters * counts.times_seen.astype(float)) / species
     total = float(counts.sample_size)
-    p, table = x / total, np.full((len(sizes), len(orders) + 1), np.nan)
+    p, table = x / total, np.empty((len(sizes), len(orders)))
     for row, m in zip(table, map(float, sizes), strict=True):
-        if m > total:
-            continue
         rare = x[m * p < _FEW, None]
         k = np.maximum(rare + m - total, 0) + _STEPS
         ratios = np.maximum(rare - k, 0) * (m - k) / ((k + 1) * (total - rare - m + k + 1))
         variance = m * p * (1 - p) * (total - m) / max(total - 1, 1)
         lean = (1 - 2 * p) * (total - 2 * m) / max(total - 2, 1)
-        terms = _terms(m * p, variance, lean, k, _log(ratios), m, [0, *orders])
-        row[:-1] = hill_numbers(species @ terms[:, 1:], m, orders)
-        row[-1] = min((species * p) @ terms[:, 0], 1)
+        terms = _terms(m * p, variance, lean, k, _log(ratios), m, orders)
+        row[:] = hill_numbers(species @ terms, m, orders)
     return table
+
+
+def log_unsampled(total: int, holding: Floats, sizes: Floats) -> Floats:
+    """The log chance that a sample without replacement misses all of `holding` among `total`."""
+    few, many = np.minimum(holding, sizes), np.maximum(holding, sizes)
+    left = total - few - many + 1
+    possible = left > 1e-6 + 1e-15 * total
+    left = np.where(possible, left, 1.0)
+    logs = _log_rising(left, few) - _log_rising(left + many, few)
+    return np.where(few <= 0, 0, np.where(possible, np.minimum(logs, 0), -np.inf))
+
+
+def _log_rising(base: Floats, steps: Floats) -> Floats:
+    """log Γ(base + steps) − log Γ(base), by Stirling's series where the two would cancel."""
+    end = base + steps
+    series = (base - 0.5) * np.log1p(steps / base) + steps * (np.log(end) - 1)
+    series += (1 / end - 1 / base) / 12
+    if np.min(base, initial=np.inf) > 50:
+        return series
+    return np.where(base > 50, series, special.gammaln(end) - special.gammaln(base))
 
 
 def hill_numbers(sums: Floats, size: float, orders: Sequence[float]) -> Floats:

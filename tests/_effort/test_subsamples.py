@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 import bayesdiv as bd
-from bayesdiv._questions.subsamples import community_terms, hill_numbers, rarefy
+from bayesdiv._effort.subsamples import community_terms, hill_numbers, log_unsampled, rarefy
 
 ORDERS = [0, 0.5, 1, 2, 3]
 
@@ -30,10 +30,15 @@ def test_a_community_matches_the_full_binomial_sum(size):
 def test_rarefaction_matches_the_full_hypergeometric_sum(size):
     counts = np.array([900, 60, 21, 10, 5, 2, 1, 1])
     chances = stats.hypergeom.pmf(np.arange(1, size + 1)[:, None], 1000, counts, size)
-    expected = [*hill_of(chances.sum(axis=1), size), chances.sum(axis=0) @ counts / 1000]
-    found = rarefy(bd.Counts.from_abundances(counts), [size, 1001], ORDERS)
-    assert found[0] == pytest.approx(expected, rel=5e-6)
-    assert np.isnan(found[1]).all()
+    found = rarefy(bd.Counts.from_abundances(counts), [size], ORDERS)
+    assert found[0] == pytest.approx(hill_of(chances.sum(axis=1), size), rel=5e-6)
+
+
+def test_the_chance_of_a_miss_is_hypergeometric():
+    holding, sizes = np.array([[0], [1], [7], [400], [1000]]), np.array([0, 1, 30, 600, 601, 1000])
+    found = np.exp(log_unsampled(1000, holding.astype(float), sizes.astype(float)))
+    assert found == pytest.approx(stats.hypergeom.pmf(0, 1000, holding, sizes), rel=1e-6)
+    assert log_unsampled(10**14, np.ones(1), np.array([5e13])) == pytest.approx(np.log(0.5))
 
 
 def test_half_of_a_huge_sample_keeps_half_of_its_singletons():

@@ -1,0 +1,1 @@
+"""What a sample of another size would show, under each sampling design."""
