@@ -71,4 +71,4 @@ def _places(row: dict[Any, Any]) -> int:
     if row["unit"] == "species":
         return 0
     least = 0 if row["unit"].startswith("effective species") else 2
-    return min(max(1 - math.floor(math.log10(width)), least), 6) if width > 0 else least
+    return min(max(1 - math.floor(math.log10(width)), least), 6) if width > 0 else 2
