@@ -10,6 +10,12 @@ from bayesdiv.plots._data import (
     richness_data,
 )
 from bayesdiv.plots._one_fit import clusters, rank_abundance, richness
+from bayesdiv.plots._overlap import (
+    overlap_heatmap,
+    overlap_heatmap_data,
+    overlap_profile,
+    overlap_profile_data,
+)
 from bayesdiv.plots._sites import forest, profile
 
 __all__ = [
@@ -21,6 +27,10 @@ __all__ = [
     "curves_data",
     "forest",
     "forest_data",
+    "overlap_heatmap",
+    "overlap_heatmap_data",
+    "overlap_profile",
+    "overlap_profile_data",
     "profile",
     "profile_data",
     "rank_abundance",

@@ -1,0 +1,32 @@
+"""The pooled model and its splits, as one PyMC model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from bayesdiv._base.libraries import quietly
+from bayesdiv._fit.view import view
+from bayesdiv._model.graph import graph_of
+from bayesdiv._overlap.fork import BEND
+from bayesdiv._overlap.joint import Joint
+from bayesdiv._overlap.split import PRIORS, SCALE_PRIOR
+
+with quietly():
+    import pymc as pm
+    import pytensor.tensor as pt
+
+
+def joint_graph(joint: Joint, is_pair: bool) -> Any:
+    """Build the model, with the variables of the result's posterior and those of `pooled::`."""
+    splits = [fork.split.mirrored() if joint.flipped else fork.split for fork in joint.forks]
+    coords, dims = ({}, None) if is_pair else ({"split": range(len(splits))}, "split")
+    with pm.Model(model=None, coords=coords) as model:
+        graph_of(view(joint.pooled).problem, "pooled")
+        scale = pm.HalfNormal("scale", SCALE_PRIOR, dims=dims)
+        parameters = [pm.Deterministic("log_scale", pt.log(scale), dims=dims)]
+        parameters += [pm.Logistic(name, *prior, dims=dims) for name, prior in PRIORS.items()]
+        theta = pt.stack(parameters).reshape((len(parameters), len(splits)))
+        pm.Normal("bend", 0, BEND)
+        terms = [split.log_likelihood(theta[:, j : j + 1], pt) for j, split in enumerate(splits)]
+        pm.Potential("split_counts", pt.concatenate(terms).sum())
+    return model
