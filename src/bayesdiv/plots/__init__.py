@@ -9,6 +9,7 @@ from bayesdiv.plots._data import (
     rank_abundance_data,
     richness_data,
 )
+from bayesdiv.plots._effects import effects, effects_data
 from bayesdiv.plots._one_fit import clusters, rank_abundance, richness
 from bayesdiv.plots._overlap import (
     overlap_heatmap,
@@ -25,6 +26,8 @@ __all__ = [
     "clusters_data",
     "curves",
     "curves_data",
+    "effects",
+    "effects_data",
     "forest",
     "forest_data",
     "overlap_heatmap",

@@ -1,0 +1,1 @@
+"""Regress the diversity of many samples on their covariates."""
