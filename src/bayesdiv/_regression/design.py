@@ -47,6 +47,8 @@ class Design:
     def __init__(self, formula: Formula, data: pd.DataFrame) -> None:
         self.formula, self.data = formula, data.apply(_ordered).reindex(data.index)
         self._check_columns()
+        # Powers of whole numbers would overflow in silence.
+        self.data = self.data.astype(dict.fromkeys(formula.numbers, float))
         try:
             # `formulae` prints before it raises.
             with np.errstate(all="ignore"), contextlib.redirect_stdout(io.StringIO()):

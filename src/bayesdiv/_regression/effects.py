@@ -112,9 +112,9 @@ class Effects:
 
     def sentences(self, prob: float = 0.95) -> list[str]:
         """Put each row of `pairs` into words."""
-        parts = self._parts
+        parts, design = self._parts, self._parts.regression.design
         return [
-            wording.sentence(a, b, parts.change(a.row - b.row, prob), parts.measured)
+            wording.sentence(a, b, parts.change(a.row - b.row, prob), design, parts.measured)
             for _, a, b in parts.pairs()
         ]
 

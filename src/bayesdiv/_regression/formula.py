@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -72,6 +73,8 @@ class Formula:
         """`formulae`'s matrix of the fixed terms, which can be evaluated again on other data."""
         model = _resolved(self.tree)
         model.group_terms = []
+        # Terms such as those of a/b share one variable, though each must code it in its own way.
+        model.common_terms = [copy.deepcopy(term) for term in model.common_terms]
         return DesignMatrices(model, data, Environment([FUNCTIONS])).common
 
 

@@ -7,6 +7,7 @@ So it depends neither on the baseline nor on how the other covariates fall among
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -60,6 +61,12 @@ def _values(design: Design, column: str) -> list[Any]:
     low, middle, high = np.quantile(numbers, [0.1, 0.5, 0.9], method="inverted_cdf").tolist()
     if low == high:
         low, high = float(numbers.min()), float(numbers.max())
+    # Round numbers read better, so long as they stay within the data.
+    places = 1 - math.floor(math.log10(high - low))
+    low, middle, high = (
+        rounded if numbers.min() <= (rounded := round(value, places)) <= numbers.max() else value
+        for value in (low, middle, high)
+    )
     if not low < middle < high:
         return [low, high]
     first, second, third = (design.average({column: value}) for value in (low, middle, high))

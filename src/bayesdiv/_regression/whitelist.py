@@ -44,15 +44,17 @@ class Uses:
         self.numbers: set[str] = set()
         self.baselines: list[tuple[str, Any]] = []
 
-    def terms(self, node: Any) -> None:
+    def terms(self, node: Any, *, block: bool = False) -> None:
         if isinstance(node, expr.Call):
             self._call(node)
+            if block and node.callee.name.lexeme not in _FACTORS:
+                raise InputError("a random term takes columns as they are, as in (1 | block)")
         elif isinstance(node, expr.Literal):
             if node.value not in (0, 1):
                 raise InputError(f"{node.value!r} is not a term; a name may need `backticks`")
         elif not self._column(node):
-            for part in _operands(node, _TERM_OPERATORS):
-                self.terms(part)
+            for place, part in enumerate(_operands(node, _TERM_OPERATORS)):
+                self.terms(part, block=block or (place == 1 and node.operator.lexeme == "|"))
 
     def _column(self, node: Any) -> str | None:
         if isinstance(node, expr.QuotedName):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from bayesdiv._base.text import counted, printable
 from bayesdiv._regression.design import Design
@@ -21,22 +20,27 @@ def heading(design: Design, measured: Measurements) -> str:
     return printable(text)
 
 
-def sentence(a: Group, b: Group, row: Mapping[Any, Any], measured: Measurements) -> str:
+def sentence(
+    a: Group, b: Group, row: Mapping[str, float], design: Design, measured: Measurements
+) -> str:
     """Word one row of `Effects.pairs`."""
     (column,) = (name for name in a.setting if a.setting[name] != b.setting[name])
-    shared = " and ".join(f"{k} {label(v)}" for k, v in a.setting.items() if k != column)
-    start = f"With {shared}, samples" if shared else "Samples"
-    first, second = (f"{column} {label(group.setting[column])}" for group in (a, b))
+    shared = " and ".join(f"{k} is {label(v)}" for k, v in a.setting.items() if k != column)
+    first, second = (label(group.setting[column]) for group in (a, b))
+    if design.is_factor(column) and not (first[:1].isdigit() or second[:1].isdigit()):
+        first, second = f"{first} samples", f"{second} ones"
+    else:
+        first, second = f"samples at {first}", f"those at {second}"
     noun = measured.response.noun
     if measured.response.logged:
         ratio, low, high = numbers([row["ratio"], row["ratio_low"], row["ratio_high"]], apart=1)
-        claim = f"{ratio} times the {noun} of those with {second} ({low} to {high})"
+        claim = f"{ratio} times the {noun} of {second} ({low} to {high})"
     else:
         sign, word = (1, "more") if row["estimate"] >= 0 else (-1, "less")
         limits = sorted([sign * row["low"], sign * row["high"]])
         gap, low, high = numbers([sign * row["estimate"], *limits], apart=0)
-        claim = f"{gap} {measured.unit} {word} {noun} than those with {second} ({low} to {high})"
-    return printable(f"{start} with {first} have {claim}.")
+        claim = f"{gap} {measured.unit} {word} {noun} than {second} ({low} to {high})"
+    return printable(f"{column}{f', where {shared}' if shared else ''}: {first} have {claim}.")
 
 
 def numbers(values: Sequence[float], apart: float | None = None) -> list[str]:
