@@ -18,7 +18,8 @@ THETAS = np.array([[-0.4, 0.2, -1.0, -0.8, 0.3, 1.0], [0.6, -0.3, -2.5, -0.2, -0
 
 
 def split_of(counts, level, offset=0.0):
-    return Split(np.array(counts, float), np.array(level, float), np.ones(len(level)), offset, 2.0)
+    sightings = np.array([(a, b, 1.0, 0.0) for a, b in counts])
+    return Split(sightings, np.array(level, float), np.ones(len(level)), offset, 2.0)
 
 
 def fork_of(left, right, abundance):

@@ -21,7 +21,7 @@ def clumped(rng, means, units):
 
 def test_a_run_is_as_likely_as_all_finds_being_on_one_side():
     lengths = runs(*tallies([[1, 1], [1, 1], [0, 1]], [[0, 1], [0, 0], [0, 0], [0, 0], [0, 0]]))
-    for found, (left, right) in zip((2, 4), lengths, strict=True):
+    for found, (left, right, *_) in zip((2, 4), lengths, strict=True):
         ways = np.array(list(itertools.combinations(range(8), found)))
         assert (3 / 8) ** left == pytest.approx(np.mean(ways.max(axis=1) < 3))
         assert (5 / 8) ** right == pytest.approx(np.mean(ways.min(axis=1) >= 3))
@@ -31,8 +31,8 @@ def test_sightings_vary_as_independent_individuals_would():
     rng = np.random.default_rng(1)
     means, squares = rng.lognormal(2.5, 0.5, 60), []
     for _ in range(10):
-        a, b = sightings(*tallies(clumped(rng, means, 40), clumped(rng, means, 40))).T
-        squares += list((a - b) ** 2 / (a + b))
+        a, b, _, shift = sightings(*tallies(clumped(rng, means, 40), clumped(rng, means, 40))).T
+        squares += list((np.log(a / b) - shift) ** 2 / (1 / a + 1 / b))
     # Their individuals would give about 90.
     assert np.mean(squares) == pytest.approx(1, abs=4 * np.sqrt(2 / len(squares)))
 

@@ -45,13 +45,13 @@ class Check:
         np.add.at(observed, (bins, (right > 0).astype(int) + (left == 0)), 1)
         level, lengths = split.level[fork.pattern[seen]], runs(fork.left, fork.right)[seen]
         # Species that differ only slightly share a row, so that the cost is bounded.
-        rounded = np.column_stack([bins, level.round(1), np.log(lengths).round(1)])
+        rounded = np.column_stack([bins, level, np.log(lengths[:, :3])]).round(1)
         _, first, species = np.unique(rounded, axis=0, return_index=True, return_counts=True)
         cells, odds = split.cells(theta), split.odds(theta, level=level[first])
         alone = [
             (odds[side] + cells @ np.exp(split.log_binomial(lengths[first] * only)).T)
             / (1 + odds[0] + odds[1])
-            for side, only in enumerate(np.eye(2))
+            for side, only in enumerate(([1, 0, 1, 1], [0, 1, 1, 1]))
         ]
         shares = np.stack([alone[0], np.maximum(1 - alone[0] - alone[1], 0), alone[1]], axis=-1)
         shares /= shares.sum(axis=-1, keepdims=True)

@@ -27,7 +27,7 @@ class Fork:
 
     def __init__(self, left: Tally, right: Tally, pilot: Chunk) -> None:
         self.left, self.right = left, right
-        counts, both = sightings(left, right), left + right
+        table, both = sightings(left, right), left + right
         seen = np.flatnonzero(both.found)
         logs, weights = pilot.levels()
         self.mean = float((weights * logs).sum(axis=1).mean())
@@ -37,13 +37,13 @@ class Fork:
         kind = kind.ravel()
         level = (np.bincount(kind, logs.mean(axis=0)[seen]) / np.bincount(kind))[kind] - self.mean
         rows, pattern, species = np.unique(
-            np.column_stack([counts[seen], level]), axis=0, return_inverse=True, return_counts=True
+            np.column_stack([table[seen], level]), axis=0, return_inverse=True, return_counts=True
         )
         self.pattern = np.full(both.found.size, -1)
         self.pattern[seen] = pattern.ravel()
         self.split = Split(
-            counts=rows[:, :2],
-            level=rows[:, 2],
+            sightings=rows[:, :-1],
+            level=rows[:, -1],
             species=species.astype(float),
             offset=float(np.log(left.total.sum() / right.total.sum())),
             variance=variance + 0.5,

@@ -40,12 +40,12 @@ _REACH = 45.0
 class Split:
     """The data of one split, a row per pattern that `species` species share.
 
-    `counts` has the independent sightings on each side, and `level` the log abundance less the
-    community's mean, with that `variance`. `offset` is the log ratio of the sides' sizes. The log
-    likelihood is divided by `design_effect`.
+    `sightings` is as `tallies.sightings` returns it. `level` is the log abundance less the
+    community's mean, about which it has that `variance`. `offset` is the log ratio of the sides'
+    sizes. The log likelihood is divided by `design_effect`.
     """
 
-    counts: Floats
+    sightings: Floats
     level: Floats
     species: Floats
     offset: float
@@ -54,7 +54,13 @@ class Split:
 
     def mirrored(self) -> Split:
         """The same data with the sides swapped."""
-        return replace(self, counts=self.counts[:, ::-1], offset=-self.offset)
+        sightings = self.sightings[:, [1, 0, 2, 3]] * [1, 1, 1, -1]
+        return replace(self, sightings=sightings, offset=-self.offset)
+
+    @property
+    def counts(self) -> Floats:
+        """The independent sightings on each side."""
+        return self.sightings[:, :2]
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
@@ -63,7 +69,8 @@ class Split:
         both = self.counts.all(axis=1)
         mean[both] = special.digamma(self.counts[both]) @ [1, -1]
         variance[both] = special.polygamma(1, self.counts[both]).sum(axis=1)
-        return mean, variance
+        gain, shift = self.sightings[:, 2:].T
+        return (mean - shift) / gain, variance / gain**2
 
     @cached_property
     def middle(self) -> float:
@@ -90,7 +97,7 @@ class Split:
     @cached_property
     def kernels(self) -> Floats:
         """Each pattern's likelihood in each cell, up to a factor where both sides have counts."""
-        logs = self.log_binomial(self.counts)
+        logs = self.log_binomial(self.sightings)
         both, narrow = self.counts.all(axis=1), self.sharp[:, 1] > 0
         logs[both] -= logs[both].max(axis=1, keepdims=True)
         kernels = np.exp(logs)
@@ -100,10 +107,11 @@ class Split:
         # Subnormal numbers would slow the products many times over.
         return np.where(kernels > 1e-100, kernels, 0)
 
-    def log_binomial(self, counts: Floats) -> Floats:
+    def log_binomial(self, sightings: Floats) -> Floats:
         """The log probability of one sequence of sightings, in the middle of each cell."""
-        ratio = (self.edges[1:] + self.edges[:-1]) / 2
-        return counts @ special.log_expit([ratio, -ratio])
+        left, right, gain, shift = sightings.T[..., None]
+        odds = shift + gain * (self.edges[1:] + self.edges[:-1]) / 2
+        return left * special.log_expit(odds) + right * special.log_expit(-odds)
 
     def cells(self, theta: Any, xp: Any = np) -> Any:
         """The prior probability of each cell. `theta` has the parameters along its first axis."""

@@ -6,7 +6,6 @@ divided by its variance among the units over its mean, and a rare species counts
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +18,12 @@ from bayesdiv._samples.units import Sample
 
 # A species found in no more units than this, and in at most a third of them, counts as rare.
 _RARE = 8
-_MOST_UNITS = 500
+# Clumps grow with this power of a species' density, as in Taylor's law with an exponent of 1.6.
+_TAYLOR = 0.6
+# Where a clumped species is commoner, it partly packs its units and partly fills more of them. The
+# share that shows in its occupancy is its mean count where present, to minus this power.
+_PACKING = 0.3
+_MOST_UNITS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,65 +63,63 @@ class Tally:
 
 
 def sightings(left: Tally, right: Tally) -> Floats:
-    """Each species' independent sightings, a column per side."""
-    totals = np.column_stack([left.total, right.total])
+    """A row per species: its independent sightings on each side, then their gain and their shift.
+
+    A sighting is on the left with log odds of the shift plus the gain times the log ratio of the
+    species' expected totals.
+    """
+    found, table = np.column_stack([left.found, right.found]), runs(left, right)
     if not left.units:
-        return totals
-    both, found = left + right, np.column_stack([left.found, right.found])
-    rare = both.found <= min(_RARE, both.units / 3)
-    amounts = np.where(rare[:, None], found, totals)
-    amount = np.maximum(amounts.sum(axis=1), 1)
-    variance = np.where(rare, both.found_variance, both.total_variance)
-    # Two units' worth of independent individuals keep a few like counts from passing for exact.
-    dispersion = (variance / amount * (both.units - 2) + 2) / both.units
-    alone = runs(left, right) * (found > 0)
-    return np.where(found.all(axis=1, keepdims=True), amounts / dispersion[:, None], alone)
+        return np.column_stack([found, table[:, 2:]])
+    both, shared = left + right, np.all(found, axis=1)
+    by_unit = found / _dispersion(both.found_variance, both.found, both.units)
+    table[:, :2] = np.where(shared[:, None], by_unit, table[:, :2] * (found > 0))
+    common = shared & (both.found > min(_RARE, both.units / 3))
+    totals, total = np.column_stack([left.total, right.total])[common], both.total[common]
+    dispersion = _dispersion(both.total_variance[common], total, both.units)
+    growth = (totals / [left.units, right.units]) ** _TAYLOR
+    growth /= (growth * totals).sum(axis=1, keepdims=True) / total[:, None]
+    clumps = np.minimum(dispersion, 1) + np.maximum(dispersion - 1, 0) * growth
+    shift = np.log(clumps[:, 1] / clumps[:, 0])
+    table[common] = np.column_stack([totals / clumps, np.ones(total.size), shift])
+    return table
 
 
 def runs(left: Tally, right: Tally) -> Floats:
-    """For each side, the run of sightings that is as likely as all of a species' finds being there.
+    """As `sightings`, but for each side the run that is as likely as all finds being there.
 
     A unit counts for more than one sighting where most units hold the species.
     """
     found, units = left.found + right.found, left.units + right.units
     if not units:
-        return np.column_stack([found, found])
+        return np.column_stack([found, found, np.ones(found.size), np.zeros(found.size)])
     columns = []
     for side in (left.units, right.units):
         fits = np.minimum(found, side)
-        chance = special.betaln(units - fits + 1, fits + 1) - special.betaln(
-            side - fits + 1, fits + 1
-        )
-        chance += np.log((units + 1) / (side + 1))
+        # The ways to choose so many units on this side, over the ways among all units.
+        ways = [-special.betaln(n - fits + 1, fits + 1) - np.log(n + 1) for n in (side, units)]
+        chance = ways[0] - ways[1]
         columns.append(np.where(found > side, 1e30, chance / np.log(side / units)))
-    return np.column_stack(columns)
-
-
-def standardised(matrices: Sequence[Any], signs: Floats) -> Floats:
-    """Each unit's departure from its site's mean, signed, and scaled to length 1 for a species."""
-    step = -(-sum(matrix.shape[0] for matrix in matrices) // _MOST_UNITS)
-    parts = []
-    for matrix, sign in zip(matrices, signs, strict=True):
-        # Sums of units have the same covariances between species as the units themselves.
-        rows = np.arange(matrix.shape[0])
-        groups = rows % max(2, rows.size // step)
-        gather = sparse.csr_array((np.ones(rows.size), (groups, rows)))
-        mean = np.bincount(groups)[:, None] * (matrix.sum(axis=0) / rows.size)
-        parts.append(sign * ((gather @ matrix).toarray() - mean))
-    residuals = np.vstack(parts)
-    return residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-6)
+    gain = (np.maximum(left.total + right.total, 1) / np.maximum(found, 1)) ** -_PACKING
+    return np.column_stack([*columns, gain, (1 - gain) * np.log(left.units / right.units)])
 
 
 def design_effect(left: Tally, right: Tally) -> float:
     """How much species that share units inflate the variance of the sum of squared differences."""
-    matrices = left.matrices + right.matrices
-    if not matrices:
-        return 1.0
     products = squares = 0.0
-    for matrix in matrices:
-        residuals = standardised([matrix], np.ones(1))
-        gram, own = residuals @ residuals.T, residuals**2 @ (residuals**2).T
-        apart = ~np.eye(len(gram), dtype=bool)
-        products += gram[apart].var() * apart.sum()
-        squares += own[apart].sum()
+    for matrix in left.matrices + right.matrices:
+        # Sums of units have the same covariances between species as the units themselves.
+        rows = np.arange(matrix.shape[0])
+        groups = rows % _MOST_UNITS
+        sums = (sparse.csr_array((np.ones(rows.size), (groups, rows))) @ matrix).toarray()
+        residuals = sums - np.bincount(groups)[:, None] * (matrix.sum(axis=0) / rows.size)
+        residuals /= np.maximum(np.linalg.norm(residuals, axis=0), 1e-6)
+        apart = ~np.eye(len(residuals), dtype=bool)
+        products += (residuals @ residuals.T)[apart].var() * apart.sum()
+        squares += (residuals**2 @ (residuals**2).T)[apart].sum()
     return max(1.0, products / max(squares, 1e-9))
+
+
+def _dispersion(variance: Floats, total: Floats, units: int) -> Floats:
+    """The variance over the mean, as a column. A few like counts must not pass for exact."""
+    return (variance / np.maximum(total, 1) + 2 / units)[:, None]
