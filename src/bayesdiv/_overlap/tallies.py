@@ -77,6 +77,8 @@ def sightings(left: Tally, right: Tally) -> Floats:
     common = shared & (both.found > min(_RARE, both.units / 3))
     totals, total = np.column_stack([left.total, right.total])[common], both.total[common]
     dispersion = _dispersion(both.total_variance[common], total, both.units)
+    # A sample of skewed counts understates their variance, by one clump in each site's worth.
+    dispersion *= 1 + 2 * np.maximum(dispersion - 1, 0) / total[:, None]
     growth = (totals / [left.units, right.units]) ** _TAYLOR
     growth /= (growth * totals).sum(axis=1, keepdims=True) / total[:, None]
     clumps = np.minimum(dispersion, 1) + np.maximum(dispersion - 1, 0) * growth
