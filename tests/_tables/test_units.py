@@ -183,6 +183,7 @@ def test_presence_still_refuses_what_is_no_amount(read):
         ('"","x" / "1",12 / "2",9 / "3",4 / "4",1 / "5",1', "incidence_freq"),
         ("species,ants / nT,12 / a,9 / b,4 / c,1 / d,1", None),
         ("species,ants / Sampling units,12 / a,9 / b,4 / c,1 / d,1", None),
+        ("species,ants / Number of plots,12 / a,9 / b,4 / c,1 / d,1", None),
         ("incidence_freq / 12 / 9 / 4 / 1 / 1", None),
     ],
 )
@@ -209,6 +210,19 @@ def test_a_list_that_may_be_incidences(read):
     assert "incidence-freq" in read("12 1 4 1 9 2 1").notes[0]
     with pytest.raises(bd.InputError, match=r"begins with 3.*found in 9 units"):
         read("3 9 1", layout="incidence_freq")
+
+
+def test_a_first_row_of_units_under_any_name(read):
+    text = "species,p,q,r / amostras,6,9,6 / sp1,6,2,0 / sp2,1,7,3 / sp3,0,1,1"
+    assert [units.units for units in read(text).units().values()] == [6, 9, 6]
+    with pytest.raises(bd.InputError, match="--layout incidence-freq"):
+        read(text.replace("6,9,6", "7,9,8"))
+    assert read(text.replace("amostras,6,9,6", "Plot,101,102,105"))["p"].sample_size == 7
+
+
+def test_a_pool_of_unlike_samples_remembers_it(read):
+    text = "plot,species,n / p,a,50 / p,b,1 / q,a,2 / q,b,60"
+    assert read(text, pool=True)["pooled"]._overdispersion > 10
 
 
 def test_raw_incidence(read):

@@ -44,23 +44,50 @@ def add_table_options(parser: argparse.ArgumentParser, *, groups: bool = True) -
         help="the column that names the samples; repeat it to combine columns",
     )
     add("--species-column", metavar="COLUMN", help="the column that names the species")
+    add(
+        "--species-columns",
+        action="append",
+        metavar="FIRST:LAST",
+        help="the columns that are species, in a table with a row for each sample",
+    )
     add("--count-column", metavar="COLUMN", help="the column with the numbers of individuals")
     add(
         "--ignore-column",
         action="append",
         dest="ignore_columns",
         metavar="COLUMN",
-        help="leave a column out; may be repeated",
+        help="leave out a column, a range FIRST:LAST or a pattern such as 'env_*'; may be repeated",
     )
     add(
         "--ignore-row",
         action="append",
         dest="ignore_rows",
         metavar="NAME",
-        help="leave out the rows of this species or sample; may be repeated",
+        help="leave out the rows of this species, sample or pattern; may be repeated",
     )
+    for edge, name in (("column", "COLUMN"), ("row", "NAME")):
+        add(
+            f"--keep-{edge}",
+            action="append",
+            dest=f"keep_{edge}s",
+            metavar=name,
+            help=f"read a {edge} as counts, whatever it looks like; may be repeated",
+        )
+    add(
+        "--keep-unclassified",
+        action="store_true",
+        default=None,
+        help="count 'unclassified', 'unknown' and the like as species",
+    )
+    add("--rank", help="the rank to count, such as genus, in a table with lineages or ranks")
     add("--sheet", help="a workbook's sheet, by name or position from 1")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the columns have names")
+    add(
+        "--header-row",
+        action="append",
+        metavar="N",
+        help="the row of the file that names the columns; repeat it to combine rows",
+    )
     add(
         "--na",
         choices=NA_RULES,
@@ -108,19 +135,26 @@ def add_table_options(parser: argparse.ArgumentParser, *, groups: bool = True) -
 
 def load_samples(args: argparse.Namespace) -> Table:
     """The samples to fit, by name: all `Counts`, or all `Units`. Says how they were read."""
+    return load_grouped(args)[1]
+
+
+def load_grouped(args: argparse.Namespace, covariates: Sequence[str] = ()) -> tuple[Table, Table]:
+    """The samples as they were read, and those to fit: the same table, if nothing is grouped."""
     if args.units and args.pool:
         raise InputError("give either --units, which keeps the samples apart, or --pool")
-    options = _options(args, args.group_by or ())
-    table = _read(args, options)
+    options = _options(args, [*covariates, *(args.group_by or ())])
+    table = samples = _read(
+        args, dataclasses.replace(options, pool=options.pool and not covariates)
+    )
 
     from bayesdiv._tables.table import grouped
 
     if options.units or args.pool:
-        table = grouped(table, args.group_by, args.metadata, as_units=options.units)
-    _tell(table)
-    if args.metadata is not None and not args.group_by:
+        samples = grouped(table, args.group_by, args.metadata, as_units=options.units)
+    _tell(samples)
+    if args.metadata is not None and not options.covariates:
         say("Note: --metadata has no effect without --group-by.")
-    return table
+    return table, samples
 
 
 def load_table(args: argparse.Namespace, covariates: Sequence[str] | None = None) -> Table:

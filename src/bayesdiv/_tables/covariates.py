@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._tables.cells.numerals import decimal_mark, is_missing, is_number, parse_number
-from bayesdiv._tables.vocabulary import key_of
+from bayesdiv._tables.vocabulary import Role, key_of, role_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +27,11 @@ class Covariates:
     columns: Mapping[str, Sequence[str | None]] = field(default_factory=dict)
     levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     notes: Sequence[str] = ()
+
+    @property
+    def has_measurements(self) -> bool:
+        """Whether a column is named as a place, a time or a condition."""
+        return any(role_of(name) is Role.PLACE for name in self.columns)
 
     def of(self, samples: Iterable[str]) -> Covariates:
         """The same columns for these samples, blank for any that is unknown."""

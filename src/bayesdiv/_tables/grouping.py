@@ -1,6 +1,6 @@
 """Gather a table's samples into groups, each as one `Units` or one pooled `Counts`."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import quoted
 from bayesdiv._samples.counts import Counts, empty_counts
+from bayesdiv._samples.pooling import pooled
 from bayesdiv._samples.units import Units, unfit_units
 from bayesdiv._tables.covariates import Covariates
 
@@ -41,14 +42,7 @@ def pools_of(groups: Groups) -> dict[str, Counts]:
 
 
 def _pool(samples: Sequence[Counts]) -> Counts:
-    filled = [counts for counts in samples if counts.observed_species]
-    if len(filled) < 2:
-        return filled[0] if filled else empty_counts()
-    _need_names(filled, "pooled")
-    totals: Counter[str] = Counter()
-    for counts in filled:
-        totals.update(dict(zip(counts.names or (), counts.abundances.tolist(), strict=True)))
-    return Counts.from_abundances(totals)
+    return pooled(samples) if any(it.observed_species for it in samples) else empty_counts()
 
 
 def units_of(groups: Groups, presence: bool) -> dict[str, Units]:
@@ -72,18 +66,14 @@ def _units(samples: Sequence[Counts], presence: bool) -> Units:
     sizes = [counts.observed_species for counts in samples]
     if len(samples) < 2 or not any(sizes):
         return unfit_units(len(samples))
-    _need_names(samples, "taken as units")
+    if any(counts.names is None and counts.observed_species for counts in samples):
+        raise InputError(
+            "these samples cannot be taken as units: without species names, as in a frequency "
+            "table, nothing says which species they share"
+        )
     places: dict[str, int] = {}
     columns = [places.setdefault(n, len(places)) for counts in samples for n in counts.names or ()]
     values = np.concatenate([counts.abundances for counts in samples])
     rows = np.repeat(np.arange(len(samples)), sizes)
     matrix = sparse.coo_array((values, (rows, columns)), (len(samples), len(places)))
     return Units.from_matrix(matrix, list(places), presence=presence)
-
-
-def _need_names(samples: Sequence[Counts], what: str) -> None:
-    if any(counts.names is None and counts.observed_species for counts in samples):
-        raise InputError(
-            f"these samples cannot be {what}: without species names, as in a frequency "
-            "table, nothing says which species they share"
-        )

@@ -19,6 +19,7 @@ from bayesdiv._tables.covariates import Covariates
 from bayesdiv._tables.options import Options
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.sources import workbook
+from bayesdiv._tables.sources.columnar import is_columnar, read_columnar, refuse_foreign
 from bayesdiv._tables.sources.delimited import read_text
 from bayesdiv._tables.sources.files import is_file, load
 from bayesdiv._tables.vocabulary import Role, key_of
@@ -56,8 +57,12 @@ def _tables(source: Any) -> Iterator[tuple[Frame, Levels]]:
         return
     data, is_text = load(source)
     reading = Reading(Options(header=True))
+    refuse_foreign(data)
+    if is_columnar(data):
+        yield _of_object(read_columnar(data)[1])
+        return
     if data.startswith(workbook.SIGNATURES):
-        grids = list(workbook.read_sheets(data).values())
+        grids = workbook.read_sheets(data)
     else:
         grids = [read_text(data, reading, "utf-8" if is_text else None)]
     for grid in grids:
@@ -72,9 +77,9 @@ def _tables(source: Any) -> Iterator[tuple[Frame, Levels]]:
 def _declared(grid: Grid, frame: Frame) -> Levels:
     """The columns that QIIME 2's second row calls categorical."""
     rows = (grid.row(row) for row in range(min(grid.height, 20)))
-    types = next((row for row in rows if row[0].lower() == "#q2:types"), [""] * grid.width)
+    types = next((grid.by_position(row) for row in rows if row[0].lower() == "#q2:types"), {})
     pairs = zip(frame.names, frame.body.positions.tolist(), strict=True)
-    return {name: () for name, place in pairs if types[place - 1].lower() == "categorical"}
+    return {name: () for name, place in pairs if types.get(place, "").lower() == "categorical"}
 
 
 def _of_object(source: Any) -> tuple[Frame, Levels]:

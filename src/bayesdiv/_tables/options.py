@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import fnmatch
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bayesdiv._base.errors import InputError, check_choice
+from bayesdiv._base.errors import InputError, check_choice, check_integer
 
 SITE_BY_SPECIES = "site-by-species"
 SPECIES_BY_SITE = "species-by-site"
@@ -21,6 +22,9 @@ INCIDENCE_FREQ = "incidence-freq"
 INCIDENCE_RAW = "incidence-raw"
 WIDE = (SITE_BY_SPECIES, SPECIES_BY_SITE)
 LAYOUTS = (*WIDE, LONG, INDIVIDUALS, ABUNDANCES, FREQUENCIES, INCIDENCE_FREQ, INCIDENCE_RAW)
+RANKS = ("domain", "kingdom", "phylum", "class", "order", "family", "genus", "species", "strain")
+# The ranks of a lineage whose parts have no prefixes, as QIIME and mothur number them from 1.
+LEVELS = tuple(rank for rank in RANKS if rank != "kingdom")
 NA_RULES = ("error", "zero", "drop")
 
 _SITE = "(site|sample|plot|station)s?"
@@ -45,6 +49,8 @@ _MARKS |= {"tab": "\t", "\\t": "\t"}
 _KEYWORDS = {
     "--ignore-column": "ignore_columns",
     "--ignore-row": "ignore_rows",
+    "--keep-column": "keep_columns",
+    "--keep-row": "keep_rows",
     "--no-header": "header",
     "--sample": "Table.select",
     "--units": "Table.units",
@@ -63,11 +69,17 @@ class Options:
     layout: str | None = None
     sample_column: tuple[str, ...] = ()
     species_column: str | None = None
+    species_columns: tuple[str, ...] = ()
     count_column: str | None = None
     ignore_columns: tuple[str, ...] = ()
     ignore_rows: tuple[str, ...] = ()
+    keep_columns: tuple[str, ...] = ()
+    keep_rows: tuple[str, ...] = ()
+    keep_unclassified: bool = False
+    rank: str | None = None
     sheet: str | None = None
     header: bool | None = None
+    header_row: tuple[int, ...] = ()
     na: str = "error"
     decimal: str | None = None
     delimiter: str | None = None
@@ -89,6 +101,12 @@ class Options:
         )
         if options.count_column and options.layout == INDIVIDUALS:
             raise InputError("--layout individuals counts rows, so it takes no --count-column")
+        if options.header_row and options.header is False:
+            raise InputError("give either --header-row or --no-header")
+        if options.species_columns:
+            if options.layout not in (None, SITE_BY_SPECIES):
+                raise InputError(f"--species-columns goes with --layout {SITE_BY_SPECIES}")
+            return replace(options, layout=SITE_BY_SPECIES)
         if options.layout == FREQUENCIES and options.presence:
             raise InputError("a frequency table names no species, so --presence cannot use it")
         if options.layout == INCIDENCE_RAW:
@@ -115,6 +133,26 @@ def as_names(names: Any) -> tuple[str, ...]:
     """Accept one name or several."""
     several = isinstance(names, Iterable) and not isinstance(names, str)
     return tuple(map(str, names)) if several else (str(names),)
+
+
+def matching(names: Collection[str], pattern: str) -> list[str]:
+    """The names that equal `pattern` or, if none does, match its * and ? in any case."""
+    if pattern in names or not {"*", "?"} & set(pattern):
+        return [pattern] * (pattern in names)
+    wild = re.compile(fnmatch.translate(pattern.replace("[", "[[]")), re.I)
+    return list(filter(wild.match, names))
+
+
+def _rank(value: object) -> str:
+    text = str(value).lower().removeprefix("super")
+    short = {rank[0]: rank for rank in reversed(RANKS)}
+    short |= {str(level): rank for level, rank in enumerate(LEVELS, 1)}
+    return check_choice("rank", short.get(text, text), RANKS)
+
+
+def _rows(value: Any) -> tuple[int, ...]:
+    rows = (int(row) if row.isdecimal() else row for row in as_names(value))
+    return tuple(sorted({check_integer("a header row", row, 1) for row in rows}))
 
 
 def _layout(value: object) -> str | None:
@@ -154,6 +192,11 @@ _CLEANERS: dict[str, Any] = {
     "count_column": str,
     "ignore_columns": as_names,
     "ignore_rows": as_names,
+    "species_columns": as_names,
+    "keep_columns": as_names,
+    "keep_rows": as_names,
+    "rank": _rank,
+    "header_row": _rows,
     "covariates": as_names,
     "sheet": str,
     "na": lambda value: check_choice("rule for NA", value, NA_RULES),

@@ -99,6 +99,34 @@ def _as_codes(names: Sequence[str]) -> int:
     return WEAK if same >= 10 else 0
 
 
+class Fellows:
+    """The names along one side of a table, against which one of them can look odd."""
+
+    def __init__(self, names: Sequence[str], are_species: bool) -> None:
+        some = [name for name in names[:: 1 + len(names) // _MOST_NAMES] if name]
+        self._are_species = are_species
+        self._stems = Counter(map(_stem, some))
+        length = Counter(map(len, some)).most_common(1)[0][0] if some else 0
+        self._length = length if _as_codes(some) else None
+        self._alike = sum(map(self.hold, some)) >= max(0.6 * len(some), 2)
+
+    def hold(self, name: str) -> bool:
+        """Whether a name is of a kind with the others: Latin, a code or a serial number."""
+        stem = _stem(name)
+        if (stem != name and self._stems[stem] > 1) or len(name) == self._length:
+            return True
+        weight = _weight(name)
+        return weight >= FAIR if self._are_species else weight == -STRONG
+
+    def lack(self, name: str) -> bool:
+        """Whether most names are of a kind, and this one is not."""
+        return self._alike and not self.hold(name)
+
+
+def _stem(name: str) -> str:
+    return "_" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "#", name)
+
+
 def corner_evidence(corner: str) -> int:
     """What the name above the row names says about them. 'site/species' names the rows first."""
     role = role_of(re.split(r"[\\/]", corner)[0])

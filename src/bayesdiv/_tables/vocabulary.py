@@ -140,13 +140,13 @@ _LEVELS = words("high low mid middle medium upper lower shallow deep first secon
 _KNOWN = _NUMBER_OF.union(
     _ID, _SAMPLE, _COUNT, *_SPECIES, *_EXACT.values(), words("f k col all how")
 ) - {"de"}
-DARWIN_CORE = words("occurrenceid basisofrecord gbifid occurrencestatus eventdate catalognumber")
+_SERIAL_NAME = re.compile(r"(?!total)[a-z]+[_ ]?\d+", re.I)
 
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role | None:
     """The role that a column's name suggests, if any. A numbered name such as 'plot 3' has none."""
-    if re.fullmatch(r"(?!total)[a-z]+[_ ]?\d+", name, re.I):
+    if _SERIAL_NAME.fullmatch(name):
         return None
     name = name.removeprefix("dwc:")
     tokens = tokens_of(name)
@@ -214,6 +214,8 @@ def shape_of(name: str) -> str:
 
 def is_total(name: str) -> bool:
     """Whether a species or sample of this name is really a sum or a summary."""
+    if len(name) > 60 or _SERIAL_NAME.fullmatch(name):
+        return False
     key = key_of(name)
     if "tota" not in key and key not in _EXACT[Role.TOTAL]:
         return False

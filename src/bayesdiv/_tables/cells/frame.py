@@ -4,26 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.text import counted, listed, quoted
+from bayesdiv._base.text import listed, quoted
 from bayesdiv._samples.counts import Integers
 from bayesdiv._tables.cells.grid import BLANK, MISSING, NUMBER, TEXT, Grid, grid_of
 from bayesdiv._tables.cells.numerals import (
-    decimal_mark,
-    is_ambiguous,
     is_mark,
     is_tick,
     looks_whole,
-    parse_amount,
-    parse_count,
 )
-from bayesdiv._tables.reading import Reading
+from bayesdiv._tables.options import matching
 from bayesdiv._tables.vocabulary import Role, key_of, role_of, shape_of
 
 _DATE = re.compile(
@@ -61,6 +58,11 @@ class Frame:
         return [self.told.get(position, role) for position, role in pairs]
 
     @cached_property
+    def keys(self) -> list[str]:
+        """The names without case, punctuation or Darwin Core's prefix."""
+        return [key_of(name.removeprefix("dwc:")) for name in self.names]
+
+    @cached_property
     def _census(self) -> Integers:
         kinds = self.body.kinds()
         return np.array([(kinds == kind).sum(axis=0) for kind in (BLANK, NUMBER, MISSING, TEXT)])
@@ -72,6 +74,13 @@ class Frame:
     def having(self, *roles: Role | None) -> list[int]:
         """The columns whose names suggest one of these roles."""
         return [column for column, role in enumerate(self.roles) if role in roles]
+
+    def is_told(self, column: int) -> bool:
+        return int(self.body.positions[column]) in self.told
+
+    def is_kept(self, column: int) -> bool:
+        """Whether an option or a format says that a column holds counts."""
+        return self.is_told(column) and self.roles[column] is None
 
     def cells_of(self, kind: int, column: int) -> int:
         """How many cells of a column are of this kind."""
@@ -105,6 +114,11 @@ class Frame:
     def is_whole(self, column: int) -> bool:
         """Whether all of a column's numbers could be counts."""
         return self.is_numeric(column) and all(map(looks_whole, self.words(column, NUMBER)))
+
+    def has_zeros(self, column: int) -> bool:
+        """Whether a column has a blank or a 0, however it is written."""
+        zeros = (not word.strip("0.,") for word in self.words(column, NUMBER))
+        return self.cells_of(BLANK, column) > 0 or any(zeros)
 
     def holds_dates(self, column: int) -> bool:
         cells = list(filter(None, self.body.keep_rows(slice(200)).column(column)))
@@ -166,6 +180,20 @@ class Frame:
             )
         return found
 
+    def find_all(self, name: str, option: str) -> list[int]:
+        """As `find`, and also by a pattern or by a range FIRST:LAST, whose ends are optional."""
+        titles = [self.title(j) for j in self.columns]
+        if matches := set(matching(titles, name)):
+            return [j for j in self.columns if titles[j] in matches]
+        for cut in (match.start() for match in re.finditer(":", name)):
+            with suppress(InputError):
+                first = self.find(name[:cut], option)[0] if name[:cut] else 0
+                last = (
+                    self.find(name[cut + 1 :], option)[-1] if name[cut + 1 :] else len(titles) - 1
+                )
+                return list(range(min(first, last), max(first, last) + 1))
+        return self.find(name, option)
+
     def find_one(self, name: str, option: str) -> int:
         first, *others = self.find(name, option)
         if others:
@@ -184,6 +212,9 @@ class Frame:
             raise InputError("no columns are left to read")
         names = [self.names[j] for j in columns]
         return replace(self, names=names, body=self.body.keep_columns(columns))
+
+    def with_column(self, name: str, cells: Sequence[str]) -> Frame:
+        return replace(self, names=[*self.names, name], body=self.body.with_column(cells))
 
     def hide(self, columns: Collection[int]) -> Frame:
         """Set some columns aside."""
@@ -224,75 +255,3 @@ class Frame:
             words = [None if code < 0 else self.body.words[code] for code in found.tolist()]
             values.setdefault(self.names[column], words)
         return values
-
-    def counts(
-        self,
-        columns: Sequence[int],
-        reading: Reading,
-        sample_at: Callable[[int, int], str],
-        note_blanks: bool = True,
-    ) -> tuple[Integers, Integers, Integers]:
-        """The nonzero counts of some columns: their rows, places in `columns`, and values.
-
-        Blank cells are 0. `sample_at(row, place)` names the sample that a cell belongs to.
-        """
-        body = self.body
-        codes = body.keep_columns(columns).codes
-        uses = np.zeros(len(body.words), np.int64)
-        for block in np.array_split(codes, 1 + codes.size // 10**7):
-            uses += np.bincount(block.ravel(), minlength=len(uses))
-
-        def first_cell(wanted: Iterable[int]) -> str:
-            chosen = np.zeros(len(uses), bool)
-            chosen[list(wanted)] = True
-            row, place = divmod(int(chosen[codes].argmax()), codes.shape[1])
-            return (
-                f"{self.place(row, columns[place])} holds {quoted(body.words[codes[row, place]])}"
-            )
-
-        used = [code for code in np.flatnonzero(uses).tolist() if code]
-        missing = [code for code in used if body.word_kinds[code] == MISSING]
-        if any(body.word_kinds[code] == NUMBER and body.words[code] != "0" for code in used):
-            # Among counts, X says that a species was there but was not counted.
-            missing += [code for code in used if body.words[code] in ("X", "x")]
-        written = {body.words[code]: int(uses[code]) for code in used}
-        mark = reading.options.decimal or decimal_mark(written, body.delimiter)
-        presence = reading.options.presence
-        doubtful = [code for code in used if is_ambiguous(body.words[code]) and not presence]
-        values = np.zeros(len(uses), np.float64 if presence else np.int64)
-        for code in sorted(set(used).difference(missing, () if mark else doubtful)):
-            value = (parse_amount if presence else parse_count)(body.words[code], mark or ".")
-            if isinstance(value, str):
-                hint = ". If the column holds no counts, give --ignore-column" * (len(columns) > 1)
-                if code in doubtful:
-                    hint = ". If the mark separates thousands, name the other one in --decimal"
-                raise InputError(f"{first_cell([code])}, {value}{hint}")
-            values[code] = value
-        if doubtful and not mark:
-            raise InputError(
-                f"{first_cell(doubtful)}, where the mark may separate thousands or decimals: give "
-                "--decimal point or --decimal comma. Only whole numbers, raw counts, can be used"
-            )
-        if doubtful and not reading.options.decimal and values[doubtful[0]] >= 1000:
-            reading.notes.append(
-                f"{quoted(body.words[doubtful[0]])} was read as {values[doubtful[0]]}, with a "
-                "thousands separator. If the mark is decimal, give --decimal."
-            )
-        if missing:
-            if reading.options.na == "error":
-                raise InputError(
-                    f"{first_cell(missing)}: the count is missing. Give --na zero if it means "
-                    "that none were seen, or --na drop to leave out the samples concerned"
-                    + ", or --presence if X marks a species as present"
-                    * any(body.words[code] in ("X", "x") for code in missing)
-                )
-            if reading.options.na == "drop":
-                cells = np.argwhere(np.isin(codes, missing)).tolist()
-                reading.dropped_samples.update(sample_at(row, place) for row, place in cells)
-            else:
-                cell_count = counted(int(uses[missing].sum()), "missing count")
-                reading.notes.append(f"Took {cell_count} (NA) as 0.")
-        if uses[0] and note_blanks and not presence:
-            reading.notes.append(f"Took {counted(int(uses[0]), 'blank cell')} as 0.")
-        rows, places = np.nonzero((values > 0)[codes])
-        return rows, places, values[codes[rows, places]]

@@ -29,7 +29,8 @@ class Grid:
     """Cell (i, j) reads `words[codes[i, j]]`. Word 0 is the blank.
 
     `lines` and `positions` number the rows and columns as in the file, from 1. `lengths` holds
-    the number of cells that each row of a text file had.
+    the number of cells that each row of a text file had. `copies` holds the line and position of
+    each cell that only repeats the top of a merged range.
     """
 
     words: list[str]
@@ -39,6 +40,7 @@ class Grid:
     positions: Integers
     lengths: Integers | None = None
     delimiter: str | None = None
+    copies: Sequence[tuple[int, int]] = ()
 
     @property
     def height(self) -> int:
@@ -50,6 +52,38 @@ class Grid:
 
     def row(self, index: int) -> list[str]:
         return [self.words[code] for code in self.codes[index].tolist()]
+
+    def by_position(self, row: Sequence[str]) -> dict[int, str]:
+        """A row's cells by their positions in the file."""
+        return dict(zip(self.positions.tolist(), row, strict=True))
+
+    def unmerged(self) -> NDArray[Any]:
+        """The codes with each merged range filled only once, as a count must be."""
+        if not self.copies:
+            return self.codes
+        rows = {line: row for row, line in enumerate(self.lines.tolist())}
+        columns = {position: j for j, position in enumerate(self.positions.tolist())}
+        codes = self.codes.copy()
+        for line, position in self.copies:
+            if line in rows and position in columns:
+                codes[rows[line], columns[position]] = 0
+        return codes
+
+    def with_column(self, cells: Sequence[str]) -> Grid:
+        """Add a column that was worked out from the others."""
+        index = {word: code for code, word in enumerate(self.words)}
+        fresh = [cell for cell in dict.fromkeys(cells) if cell not in index]
+        index |= {word: code for code, word in enumerate(fresh, len(self.words))}
+        words = self.words + fresh
+        codes = np.array([index[cell] for cell in cells], np.min_scalar_type(len(words)))
+        return replace(
+            self,
+            words=words,
+            word_kinds=np.append(self.word_kinds, np.array(list(map(_kind, fresh)), np.uint8)),
+            codes=np.column_stack([self.codes, codes]),
+            positions=np.append(self.positions, self.positions.max() + 1),
+            lengths=None,
+        )
 
     def column(self, index: int) -> list[str]:
         return [self.words[code] for code in self.codes[:, index].tolist()]

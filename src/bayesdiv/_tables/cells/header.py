@@ -1,254 +1,166 @@
-"""Find the header, and set aside titles, comments and footers."""
+"""Name a grid's columns, from one header row or several."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.text import counted, quoted
 from bayesdiv._tables.cells.frame import Frame
-from bayesdiv._tables.cells.grid import BLANK, NUMBER, TEXT, Grid
-from bayesdiv._tables.options import INCIDENCE_FREQ, INDIVIDUALS, LONG
-from bayesdiv._tables.orientation import is_species_name
+from bayesdiv._tables.cells.grid import TEXT, Grid
+from bayesdiv._tables.cells.margins import is_units, note_skipped, without_comments, without_footer
+from bayesdiv._tables.cells.numerals import is_mark, is_tick
+from bayesdiv._tables.cells.top import REACH, Top, has_row_names, shown
 from bayesdiv._tables.reading import Reading
-from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, key_of, role_of
+from bayesdiv._tables.vocabulary import Role, key_of, role_of
 
-# Titles and footers are looked for this far from the ends, and column types are judged on as many.
-_REACH = 60
-_HEADINGS = (Role.SPECIES, Role.SAMPLE, Role.COUNT, Role.TIMES_SEEN, Role.CLUSTERS)
-_NOT_A_NUMBER = r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{3,}$)|[-+]?inf(inity)?$"
-_NO_COMMENT = re.compile(rf"{_NOT_A_NUMBER}|#(OTU|ASV|Sample|Feature)[ _]?ID$", re.I)
-_BAD_COUNT = re.compile(rf"{_NOT_A_NUMBER}|(about |approx\.? |ca?\. ?|[~<>] ?)\d|\d+[+?*]$", re.I)
-_UNIT = re.compile(r"[-–—]|[(\[].*[)\]]|[ckm]?m|[km]?g|°C?|%|n|ind\.?|units?", re.I)
+_MOST_HEADER_ROWS = 5
+_REPLICATES = ("rep", "replicate", "block", "season", "treatment")
 
 
 def frame_of(grid: Grid, reading: Reading) -> Frame:
     """Split a grid into its header and its rows of data."""
-    grid = _without_comments(grid, reading)
-    top = _Top(grid)
-    start = 0
-    while start < min(grid.height - 1, _REACH) and top.is_title(start, reading.options.header):
+    if reading.options.header_row:
+        return _as_told(grid, reading)
+    grid = without_comments(grid, reading)
+    top, start = Top(grid), 0
+    kept = reading.named("keep_rows", top.grid.column(0))
+    while start < min(grid.height - 1, REACH) and top.is_title(start, reading.options.header):
+        if grid.row(start)[0] in kept:
+            break
         start += 1
-    _note_skipped(grid, np.arange(start), "above the table", reading)
     header = reading.options.header
     if header is None:
         header = top.is_header(start, reading)
     if header and start == grid.height - 1:
-        raise InputError(f"the table has no counts: nothing follows {_shown(grid, start)}")
-    body = grid.keep_rows(slice(start + header, None))
-    names = grid.row(start) if header else [""] * grid.width
-    if header:
-        names[0] = names[0].lstrip("# ") or names[0]
-        if start and top.filled[start - 1] > 1:
-            names = _told_apart(names, grid.row(start - 1))
-        repeated = ~np.any(body.codes != grid.codes[start], axis=1)
-        if repeated.any() and not repeated.all() and (grid.width > 1 or role_of(names[0])):
-            _note_skipped(body, np.flatnonzero(repeated), "repeating the header", reading)
-            body = body.keep_rows(~repeated)
-        if body.height > 1 and _is_units(body.row(0)):
-            _note_skipped(body, np.arange(1), "of units", reading)
-            body = body.keep_rows(slice(1, None))
-    body = _without_footer(body, reading)
-    if header and grid.lengths is not None:
-        names = _aligned(names, int(grid.lengths[start]), body)
+        raise InputError(f"the table has no counts: nothing follows {shown(grid, start)}")
+    if not header:
+        note_skipped(grid, np.arange(start), "above the table", reading)
+        return _framed([""] * grid.width, None, grid.keep_rows(slice(start, None)), reading)
+
+    names, first = _with_rows_above(top, start, reading)
+    note_skipped(grid, np.arange(first), "above the table", reading)
+    body = grid.keep_rows(slice(start + 1, None))
+    repeated = ~np.any(body.codes != grid.codes[start], axis=1)
+    if repeated.any() and not repeated.all() and (grid.width > 1 or role_of(names[0])):
+        note_skipped(body, np.flatnonzero(repeated), "repeating the header", reading)
+        body = body.keep_rows(~repeated)
+    for _ in range(_MOST_HEADER_ROWS):
+        row = body.row(0)
+        if body.height < 2 or row[0] in kept:
+            break
+        if is_units(row):
+            note_skipped(body, np.arange(1), "of units", reading)
+        elif _continues(names, body, top.numeric):
+            note_skipped(body, np.arange(1), "as a second header row", reading, "Took")
+            names = _joined(names, row, top, reading)
+        else:
+            break
+        body = body.keep_rows(slice(1, None))
+    return _framed(names, None if grid.lengths is None else int(grid.lengths[start]), body, reading)
+
+
+def _as_told(grid: Grid, reading: Reading) -> Frame:
+    lines = reading.options.header_row
+    rows = np.flatnonzero(np.isin(grid.lines, lines)).tolist()
+    if len(rows) < len(lines) or rows[-1] == grid.height - 1:
+        raise InputError("--header-row must name rows that are not empty, above the counts")
+    above = np.setdiff1d(np.arange(rows[-1]), rows)
+    note_skipped(grid, above, "above the table", reading)
+    body = grid.keep_rows(slice(rows[-1] + 1, None))
+    body = without_comments(body, reading, has_header=False)
+    names, top = _unmarked(grid.row(rows[0])), Top(body)
+    for row in rows[1:]:
+        names = _joined(names, grid.row(row), top, reading)
+    length = None if grid.lengths is None else int(grid.lengths[rows].max())
+    return _framed(names, length, body, reading)
+
+
+def _framed(names: list[str], length: int | None, body: Grid, reading: Reading) -> Frame:
+    body = without_footer(body, reading)
+    if length is not None:
+        names = _aligned(names, length, body)
     elif body.lengths is not None and body.codes[:, body.lengths[0] :].any():
         _aligned(names, int(body.lengths[0]), body)
     filled = np.count_nonzero(body.codes, axis=0)
     return Frame(names, body).keep_columns([j for j, name in enumerate(names) if name or filled[j]])
 
 
-def _told_apart(names: list[str], above: list[str]) -> list[str]:
-    """Put the groups from a row above before names that repeat, as in 'north:rep1'."""
-    groups: Iterator[str] = accumulate(above, lambda left, cell: cell or left)
-    times = Counter(names)
-    return [
-        f"{group}:{name}" if group and name and times[name] > 1 else name
-        for group, name in zip(groups, names, strict=True)
-    ]
+def _unmarked(names: list[str]) -> list[str]:
+    return [names[0].lstrip("# ") or names[0], *names[1:]]
 
 
-def _is_units(row: list[str]) -> bool:
-    """Whether a row holds units, and no name of a species or a sample."""
-    return all(_UNIT.fullmatch(cell) for cell in row if cell) and not (
-        row[0].isalpha() and not row[0].lower().startswith("unit")
-    )
+def _spread(row: list[str]) -> list[str]:
+    """Let a name stand over the blank cells to its right, as it does when they are merged."""
+    spread: Iterator[str] = accumulate(row[1:], lambda left, cell: cell or left)
+    return [row[0], *spread]
 
 
-def _shown(grid: Grid, row: int) -> str:
-    return f"row {grid.lines[row]} ({quoted(' '.join(filter(None, grid.row(row)[:20])))})"
+def _with_rows_above(top: Top, start: int, reading: Reading) -> tuple[list[str], int]:
+    """Put groups from the rows above before names that repeat, as in 'north:rep1'."""
+    names, first = _unmarked(top.grid.row(start)), start
+    plain = [j > 0 and top.numeric[j] and not role_of(name) for j, name in enumerate(names)]
+    for row in range(start - 1, max(start - _MOST_HEADER_ROWS, -1), -1):
+        above, times = _spread(top.grid.row(row)), Counter(names)
+        if top.filled[row] < 2 or top.grid.lines[row + 1] > top.grid.lines[row] + 1:
+            break
+        if above[0] and top.filled[row] > 2:
+            reading.heads[above[0].rstrip(":")] = top.grid.by_position(above)
+        joined = [
+            f"{group}:{name}" if group and name and (times[name] > 1 or is_plain) else name
+            for group, name, is_plain in zip(above, names, plain, strict=True)
+        ]
+        if len(set(joined)) > len(set(names)):
+            names, first = joined, row
+    return names, first
 
 
-def _note_skipped(grid: Grid, rows: np.ndarray, what: str, reading: Reading) -> None:
-    if rows.size:
-        shown = ", ".join(_shown(grid, row) for row in rows[:3]) + ", ..." * (rows.size > 3)
-        reading.notes.append(f"Skipped {counted(rows.size, 'row')} {what}: {shown}.")
+def _continues(names: list[str], body: Grid, numeric: np.ndarray) -> bool:
+    """Whether the first row under a header is a further header row."""
+    row, kinds = body.row(0), body.kinds(0)
+    counted = [j for j in np.flatnonzero(numeric).tolist() if j and row[j]]
+    if len(counted) < 2 or 2 * len(counted) < numeric[1:].sum():
+        return False
+    tops = [names[j] for j in counted]
+    spread = _spread(names)
+    pairs = {(spread[j], row[j]) for j in counted}
+    needed = len(set(tops) - {""}) < len(pairs) == len(counted)
+    if row[0] in ("", names[0]):
+        words = [row[j] for j in counted if kinds[j] == TEXT]
+        return needed or 2 * sum(not (is_mark(w) or is_tick(w)) for w in words) > len(counted)
+    role = role_of(row[0])
+    labelled = role in (Role.PLACE, Role.SAMPLE, Role.SPECIES) or key_of(row[0]) in _REPLICATES
+    return needed and labelled and 3 * len(set(tops) - {""}) <= 2 * len(counted)
 
 
-def _without_comments(grid: Grid, reading: Reading) -> Grid:
-    """Drop rows that begin with '#', except a header such as '#OTU ID' and names such as '#3'."""
-    marked = np.array([word[:1] == "#" and not _NO_COMMENT.match(word) for word in grid.words])
-    comment = (marked & (grid.word_kinds == TEXT))[grid.codes[:, 0]]
-    if not comment.any():
-        return grid
-    filled = np.count_nonzero(grid.codes, axis=1)
-    for row in np.flatnonzero(comment):
-        first = grid.words[grid.codes[row, 0]]
-        numbered = re.match(r"#\w*\d\w*$", first) and (filled[row] > 1 or grid.width == 1)
-        comment[row] = not (numbered or (first == "#" and filled[row] > 1))
-    if comment.all():
-        raise InputError("the table is empty: every row is a comment")
-    first_row = int(comment.argmin())
-    if first_row and filled[first_row - 1] >= filled[first_row : first_row + _REACH].max():
-        above = grid.row(first_row - 1)
-        top = _Top(grid.keep_rows(~comment))
-        if top.headings(0) == 0 and not top.names_numbers(0):
-            comment[first_row - 1] = grid.width == 1 and role_of(above[0]) not in _HEADINGS
-    _note_skipped(grid, np.flatnonzero(comment), "of comments", reading)
-    return grid.keep_rows(~comment)
-
-
-class _Top:
-    """The first rows of a grid, among which the header is."""
-
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid.keep_rows(slice(3 * _REACH))
-        self.kinds = self.grid.kinds()
-        self.filled = (self.kinds != BLANK).sum(axis=1)
-        lower = self.kinds[len(self.kinds) // 2 :]
-        self.numeric = (lower == NUMBER).sum(axis=0) >= np.maximum((lower == TEXT).sum(axis=0), 1)
-
-    def headings(self, row: int) -> int:
-        """The number of cells that are familiar column names."""
-        cells = self.grid.row(row)[:200]
-        return sum(role_of(cell) in _HEADINGS or key_of(cell) in WEAK_COUNT for cell in cells)
-
-    def names_numbers(self, row: int) -> bool:
-        """Whether a row has text above most of the columns of numbers."""
-        kinds = self.kinds[row, self.numeric]
-        return bool((kinds == TEXT).sum() >= max((kinds == NUMBER).sum(), 1))
-
-    def is_title(self, row: int, has_header: bool | None) -> bool:
-        filled, below = self.filled[row], self.filled[row + 1 : row + _REACH]
-        cells = [cell for cell in self.grid.row(row) if cell]
-        gap = self.grid.lines[row + 1] > self.grid.lines[row] + 1
-        header_follows = self.names_numbers(row + 1) or self.headings(row + 1) > 0
-        if filled <= 2 and cells[0].endswith(":") and self.headings(row) != filled:
-            return True
-        if below.max() == 1:
-            if self.kinds[row].max() != TEXT or self.headings(row) >= min(filled, 2):
-                return False
-            more_text = self.names_numbers(row + 1) and self.numeric.any()
-            return bool(filled > 1 or more_text or self._heading_within(row, 5))
-        if filled == 1:
-            # R writes a named vector under a header of one cell.
-            one_short = below.max() == 2 and not header_follows and len(cells[0].split()) == 1
-            values = has_header or self.kinds[row + 1, -1] == NUMBER
-            return not (one_short and values and self.grid.width == 2)
-        if self.headings(row) >= 2 and self.headings(row) >= self.headings(row + 1):
-            return False
-        if header_follows and self.filled[row + 1] > 1:
-            if self.headings(row) > self.headings(row + 1) and filled >= self.filled[row + 1]:
-                return False
-            is_data = (self.kinds[row, self.numeric] == NUMBER).any()
-            repeats = len(set(cells)) < len(cells) or filled < self.filled[row + 1]
-            if self.headings(row + 1) > self.headings(row) or gap or (repeats and not is_data):
-                return True
-        short = 2 * filled < below.max() and (self.kinds[row] == NUMBER).sum() <= 1
-        return bool(short or (not self.headings(row) and self._heading_within(row, 20)))
-
-    def _heading_within(self, row: int, reach: int) -> bool:
-        """Whether an unmistakable header comes soon after a row."""
-        last = min(row + reach, len(self.kinds) - 1)
-        return any(
-            self.headings(later) >= min(2, self.filled[later + 1 :].max())
-            and (self.kinds[later] != NUMBER).all()
-            for later in range(row + 1, last)
-        )
-
-    def is_header(self, row: int, reading: Reading) -> bool:
-        cells, kinds = self.grid.row(row), self.kinds[row]
-        if (kinds != TEXT).all():
-            return bool(kinds[0] == BLANK and (self.kinds[row + 1 :, 0] != BLANK).any()) or (
-                self._is_one_short(row)
-            )
-        over_numbers = [cells[j] for j in np.flatnonzero(self.numeric & (kinds == TEXT)).tolist()]
-        if over_numbers and all(map(_BAD_COUNT.match, over_numbers)) and not self.headings(row):
-            return False
-        if len(self.kinds) == row + 1:
-            return bool((kinds != NUMBER).all())
-        if over_numbers or self.headings(row) or not cells[0]:
-            return True
-        options = reading.options
-        named = {options.species_column, options.count_column, *options.sample_column}
-        if self._is_one_short(row) or any(c in named and not c.isdecimal() for c in cells):
-            return True
-        if role_of(cells[0]) not in (None, Role.TOTAL, Role.GROUP) or re.search(r"[\\/]", cells[0]):
-            return True
-        below = self.grid.column(0)[row + 1 :]
-        numbers = [cell for cell, kind in zip(cells, kinds, strict=True) if kind == NUMBER]
-        same_stem = re.sub(r"\d+", "", cells[0]) in {re.sub(r"\d+", "", cell) for cell in below}
-        if same_stem or is_species_name(cells[0]) or len(set(numbers)) < len(numbers):
-            return False
-        whole = [int(number) for number in numbers if number.isdecimal()]
-        years = bool(whole) and all(1900 <= number <= 2100 for number in whole)
-        if len(whole) > 1 and (years or all(b == a + 1 for a, b in pairwise(whole))):
-            return True
-        if (
-            len(numbers) == 1
-            or 0 in whole
-            or (options.layout in (LONG, INCIDENCE_FREQ) and numbers)
-        ):
-            return False
-        raise InputError(
-            f"cannot tell whether {_shown(self.grid, row)} names the columns: give --header or "
-            "--no-header"
-            + f", and --layout {INDIVIDUALS} for one row per individual"
-            * (not self.numeric.any())
-        )
-
-    def _is_one_short(self, row: int) -> bool:
-        lengths = self.grid.lengths
-        return lengths is not None and _has_row_names(
-            int(lengths[row]), self.grid.keep_rows(slice(row + 1, None))
-        )
-
-
-def _has_row_names(length: int, body: Grid) -> bool:
-    """Whether every row has one cell more than the header, as R writes them."""
-    assert body.lengths is not None
-    return bool(body.height and (body.lengths == length + 1).all() and body.codes[:, length].any())
+def _joined(names: list[str], row: list[str], top: Top, reading: Reading) -> list[str]:
+    """Compound names over the numbers, such as 'Fen:2018', and plain ones elsewhere."""
+    spread, times = _spread(names), Counter(names)
+    joined = []
+    for column, (name, cell) in enumerate(zip(names, row, strict=True)):
+        described = name and times[name] == 1 and role_of(name) not in (None, Role.GROUP)
+        if column and cell and cell != name and top.numeric[column] and not described:
+            joined.append(f"{spread[column]}:{cell}" if spread[column] else cell)
+        else:
+            joined.append(cell if not name or role_of(cell) is Role.SPECIES else name)
+    if names[0] and row[0] not in ("", names[0]):
+        # Labels in the corner, such as 'Site' over 'Year', name the header's rows.
+        for label, cells in ((names[0], spread), (row[0], row)):
+            if role_of(label) is not Role.SPECIES:
+                reading.heads[label] = top.grid.by_position(cells)
+        joined[0] = joined[0] if role_of(joined[0]) is Role.SPECIES else ""
+    return joined
 
 
 def _aligned(names: list[str], length: int, body: Grid) -> list[str]:
     """Put the names over their columns, and refuse rows that overrun them."""
-    if any(names) and _has_row_names(length, body):
+    if any(names) and has_row_names(length, body):
         return ["", *names[:-1]]
     overrun = body.codes[:, length:].any(axis=1)
     if overrun.any():
         raise InputError(
-            f"{_shown(body, int(overrun.argmax()))} has more cells than the {length} of the first "
+            f"{shown(body, int(overrun.argmax()))} has more cells than the {length} of the first "
             "row: put quotes around names and numbers that hold the delimiter, or give --delimiter"
         )
     return names
-
-
-def _without_footer(body: Grid, reading: Reading) -> Grid:
-    """Drop closing remarks: single cells of prose under the last row."""
-    end = body.height
-    filled = np.count_nonzero(body.codes[-_REACH:], axis=1)
-    while end > max(1, body.height - _REACH) and filled[end - 1 - body.height] == 1:
-        text = "".join(body.row(end - 1))
-        if is_species_name(text) and ":" not in text:
-            break
-        after_gap = body.lines[end - 1] > body.lines[end - 2] + 1
-        prose = ": " in text or (len(text.split()) > 3 and (filled.max() > 1 or after_gap))
-        if not prose:
-            break
-        end -= 1
-    if end == 1 and filled.max() == 1:
-        return body
-    _note_skipped(body, np.arange(end, body.height), "under the table", reading)
-    return body.keep_rows(slice(end))

@@ -22,6 +22,10 @@ _MARK = re.compile(
     r"|([<>≤≥~]|\d+([.,]\d+)? ?[-–]) ?\d+([.,]\d+)? ?%?|\d+\+",
     re.I,
 )
+_FORMULA = (
+    "which is not a number but a formula that was never calculated: open the file in a spreadsheet "
+    "and save it again"
+)
 RAW_COUNTS = (
     "raw counts of individuals are needed, not proportions, percent cover or rescaled counts. To "
     "use only which species are present in each plot or trap, give --presence"
@@ -98,6 +102,8 @@ def parse_count(word: str, mark: str) -> int | str:
         return int(word)
     if is_tick(word):
         return f"which marks presence and absence: {RAW_COUNTS}"
+    if word.startswith("="):
+        return _FORMULA
     if not is_number(word):
         return "which is not a number" + f": {RAW_COUNTS}" * is_mark(word)
     if word.endswith("%"):
@@ -115,7 +121,9 @@ def parse_count(word: str, mark: str) -> int | str:
 def parse_amount(word: str, mark: str) -> float | str:
     """Return the cover, biomass or count that `word` stands for, or else say why it is none."""
     if not is_number(word):
-        return "which is neither a number nor a mark of presence"
+        return (
+            _FORMULA if word.startswith("=") else "which is neither a number nor a mark of presence"
+        )
     value = parse_number(word, mark)
     if value < 0:
         return "and an amount cannot be negative"

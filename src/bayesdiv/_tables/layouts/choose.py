@@ -4,14 +4,13 @@ from dataclasses import replace
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._tables.cells.frame import Frame
-from bayesdiv._tables.cells.marks import with_marks_as_numbers
 from bayesdiv._tables.cells.numerals import RAW_COUNTS
-from bayesdiv._tables.exports.mothur import is_mothur, read_mothur
 from bayesdiv._tables.layouts import columns
 from bayesdiv._tables.layouts.frequencies import is_frequency_table, read_frequencies
 from bayesdiv._tables.layouts.incidence import is_incidence, read_incidence
 from bayesdiv._tables.layouts.lists import read_list
 from bayesdiv._tables.layouts.records import read_records
+from bayesdiv._tables.layouts.told import as_told
 from bayesdiv._tables.layouts.wide import read_wide
 from bayesdiv._tables.options import (
     ABUNDANCES,
@@ -25,42 +24,32 @@ from bayesdiv._tables.options import (
 from bayesdiv._tables.orientation import FAIR, evidence
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.vocabulary import DARWIN_CORE, Role, key_of
+from bayesdiv._tables.vocabulary import Role
 
 
 def read_frame(frame: Frame, reading: Reading) -> Table:
     """Read named columns in the layout that the options give, or else the one that they show."""
+    frame = as_told(frame, reading)
     options = reading.options
-    ignored = {j for name in options.ignore_columns for j in frame.find(name, "--ignore-column")}
-    reading.ignored_columns += map(frame.title, sorted(ignored))
-    frame = frame.hide(ignored)
-    wanted = set(map(key_of, options.covariates))
-    frame = frame.tell(
-        {
-            j: Role.GROUP if frame.is_text(j) else Role.PLACE
-            for j in frame.having(None)
-            if key_of(frame.names[j]) in wanted
-        }
-    )
-    if options.presence:
-        frame = with_marks_as_numbers(frame)
-    columns.given_columns(frame, options)
-
     layout = options.layout
-    if is_mothur(frame) and layout in (None, SITE_BY_SPECIES):
-        return read_mothur(frame, reading)
     if layout in (SITE_BY_SPECIES, SPECIES_BY_SITE):
         return read_wide(frame, reading)
     if layout == INCIDENCE_FREQ:
         return read_incidence(frame, reading)
     if layout == FREQUENCIES or (layout is None and is_frequency_table(frame, options)):
         return read_frequencies(frame, reading)
-    if layout is None and not options.species_column and is_incidence(frame, reading):
+    if (
+        layout is None
+        and not (options.species_column or options.presence)
+        and is_incidence(frame, reading)
+    ):
         return read_incidence(frame, reading)
     species = columns.species_column(frame, options)
     if layout == INDIVIDUALS:
         species = _only_names(frame, reading, None) if species is None else species
         return read_records(frame, species, None, reading)
+    if any(map(frame.is_kept, frame.columns)) and not options.count_column and layout is None:
+        return read_wide(frame, reading, species)
     count = columns.count_column(frame, options, species)
     if species is None:
         return _without_species(frame, count, reading)
@@ -93,18 +82,17 @@ def _with_species(frame: Frame, species: int, count: int | None, reading: Readin
             return read_records(frame, species, next(iter(shares or amounts), None), reading)
     if not amounts or frame.is_unique(*names, *samples):
         columns.refuse_shares(frame, free if len(amounts) < 2 else ())
-    darwin_core = not DARWIN_CORE.isdisjoint(map(key_of, frame.names))
     if len(amounts) == 1 and options.layout in (LONG, ABUNDANCES):
         return read_records(frame, species, amounts[0], reading)
-    if options.layout is None and (not amounts or darwin_core):
-        _refuse_ticks(frame, [] if repeats or darwin_core else free)
+    if options.layout is None and not amounts:
+        _refuse_ticks(frame, [] if repeats else free)
         sizes = [j for j in frame.having(Role.DETAIL) if frame.is_numeric(j)]
-        if sizes and not darwin_core and frame.is_unique(*names):
+        if sizes and frame.is_unique(*names):
             raise InputError(
                 f"no species is listed twice, and {frame.titles(sizes)} holds no counts: "
                 f"{RAW_COUNTS}. If each row is one individual, give --layout {INDIVIDUALS}"
             )
-        if (blank := frame.having(Role.COUNT)) and not darwin_core:
+        if blank := frame.having(Role.COUNT):
             raise InputError(
                 f"column {frame.titles(blank)} holds no counts: if each row is one individual, "
                 f"give --layout {INDIVIDUALS}"
@@ -117,8 +105,15 @@ def _with_species(frame: Frame, species: int, count: int | None, reading: Readin
         and frame.is_unique(*names, *samples)
     ):
         return read_records(frame, species, amounts[0], reading)
-    mostly_zeros = len(amounts) > 1 and all("0" in frame.body.column(j) for j in amounts[:5])
-    if amounts and not samples and (not repeats or mostly_zeros) and options.layout != LONG:
+    mostly_zeros = len(amounts) > 1 and all(map(frame.has_zeros, amounts[:5]))
+    # A species has no date or coordinates: rows that have them are observations.
+    placed = [
+        j for j in frame.having(Role.PLACE) if not frame.is_whole(j) and frame.distinct(j) > 1
+    ]
+    placed += [j for j in free if frame.is_text(j) and frame.holds_dates(j)]
+    observed = placed and not (frame.is_unique(*names) and mostly_zeros)
+    is_matrix = (not repeats or mostly_zeros or options.rank) and not observed
+    if amounts and not samples and is_matrix and options.layout != LONG:
         if len(amounts) == 1 and options.layout is None:
             _refuse_one_species(frame, species, amounts[0])
         return read_wide(frame, reading, species)

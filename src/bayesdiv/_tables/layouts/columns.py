@@ -51,9 +51,25 @@ def species_column(frame: Frame, options: Options) -> int | None:
     ):
         return 0
     if best:
-        return best[1]
+        return best[1] if not best[0][0] else _unless_outdone(frame, best[1], free)
     unnamed = [j for j in free if frame.is_text(j) and frame.roles[j] is None]
     return next((j for j in unnamed if column_evidence(frame, j) >= FAIR), None)
+
+
+def _unless_outdone(frame: Frame, named: int, free: list[int]) -> int:
+    """A column of a few codes does not name species beside one of more Latin names."""
+    text = [j for j in free if frame.is_text(j) and frame.roles[j] in (None, Role.SPECIES)]
+    latin = [j for j in text[:30] if j != named and column_evidence(frame, j) == STRONG]
+    latin = [j for j in latin if frame.distinct(j) > frame.distinct(named)]
+    if not latin or column_evidence(frame, named) >= FAIR or with_genus(frame, named) != [named]:
+        return named
+    by_name = [j for j in latin if frame.roles[j] is Role.SPECIES]
+    if by_name or (frame.is_numeric(named) and frame.distinct(named) <= 3):
+        return (by_name or latin)[0]
+    raise InputError(
+        f"the species could be named by {frame.titles([named, *latin])}: choose with "
+        "--species-column"
+    )
 
 
 def with_genus(frame: Frame, species: int) -> list[int]:

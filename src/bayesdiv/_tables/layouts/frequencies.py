@@ -6,14 +6,17 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._samples.counts import Counts, Integers, empty_counts
+from bayesdiv._tables.cells.counts import read_counts
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import MISSING, NUMBER, grid_of
 from bayesdiv._tables.layouts import columns
+from bayesdiv._tables.layouts.records import without_totals
 from bayesdiv._tables.options import ABUNDANCES, FREQUENCIES, SPECIES_BY_SITE, Options
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Tally, conclude, numbered
-from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, is_total, key_of, words
+from bayesdiv._tables.tallies.finish import conclude
+from bayesdiv._tables.tallies.tally import ONLY_SAMPLE, Tally, numbered
+from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, key_of, words
 
 _TIMES = words("i j k r x n index times class")
 _FREQUENCY = words("f freq frequency frequencies frecuencia frequencia frequence")
@@ -163,9 +166,7 @@ def _upright(frame: Frame) -> Frame:
 def read_frequencies(frame: Frame, reading: Reading) -> Table:
     """Read one frequency table, several side by side, or several under a column of samples."""
     frame = _upright(frame)
-    kept = np.array([not is_total(cell) for cell in frame.body.column(0)])
-    reading.ignored_rows += [frame.body.row(row)[0] for row in np.flatnonzero(~kept).tolist()]
-    frame = frame.keep_rows(kept)
+    frame = without_totals(frame, [0], reading)
     times, clusters = _frequency_columns(frame, reading.options)
     groups = columns.named_samples(frame, reading.options, times, *clusters)
     groups = groups or [j for j in frame.columns if frame.is_text(j) and j != times]
@@ -181,7 +182,7 @@ def read_frequencies(frame: Frame, reading: Reading) -> Table:
     if not groups:
         names = [frame.title(j) for j in clusters] if len(clusters) > 1 else [ONLY_SAMPLE]
     seen = _times_seen(frame, times, reading)
-    rows, places, species = frame.counts(clusters, reading, lambda i, j: names[group[i] + j])
+    rows, places, species = read_counts(frame, clusters, reading, lambda i, j: names[group[i] + j])
     samples = {}
     for name, entries in Tally(names, None, group[rows] + places, rows, species).by_sample():
         samples[name] = (
@@ -219,7 +220,7 @@ def _times_seen(frame: Frame, column: int, reading: Reading) -> Integers:
     kinds = frame.body.kinds(columns=column)
     if (gaps := np.flatnonzero((kinds < NUMBER) | (kinds == MISSING))).size:
         raise InputError(f"{frame.place(gaps[0], column)} does not say how many times")
-    rows, _, values = frame.counts([column], reading, lambda *_: ONLY_SAMPLE)
+    rows, _, values = read_counts(frame, [column], reading, lambda *_: ONLY_SAMPLE)
     seen = np.zeros(frame.body.height, np.int64)
     seen[rows] = values
     return seen

@@ -1,7 +1,6 @@
 """iNEXT's `incidence_freq`: the number of units, then the units that each species was in."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,55 +9,76 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, quoted
 from bayesdiv._samples.counts import Integers
 from bayesdiv._samples.units import Units
+from bayesdiv._tables.cells.counts import read_counts
 from bayesdiv._tables.cells.frame import Frame
-from bayesdiv._tables.cells.grid import NUMBER
 from bayesdiv._tables.layouts import columns
 from bayesdiv._tables.options import ABUNDANCES, INCIDENCE_FREQ, SPECIES_BY_SITE
+from bayesdiv._tables.orientation import Fellows
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import POOLED, Table
-from bayesdiv._tables.vocabulary import key_of
+from bayesdiv._tables.vocabulary import Role, key_of, role_of
 
-_UNITS = "(sampling|sample)?(unit|plot|quadrat|trap|site|sample|visit|transect|occasion)s?"
-_HOW_MANY = re.compile(rf"nt|t|(n|no|nr|num|number|total)?(of)?{_UNITS}t?|samplesize")
+_UNITS = "(sampling|sample)?(unit|plot|quadrat|trap|site|sample|visit|transect|occasion)"
+_HOW_MANY = re.compile(rf"nt|t|(n|no|nr|num|number|total)(of)?{_UNITS}s?|{_UNITS}st?|samplesize")
 _NAMED = re.compile("incidence(freq(uency|uencies)?)?s?")
+_DOUBT = "each list begins with its largest number, as iNEXT's incidence_freq does"
 
 
 def is_incidence(frame: Frame, reading: Reading) -> bool:
     """Whether the table says that it holds incidence frequencies. Stops if it only looks so."""
-    if frame.body.height > 10**6 or frame.body.width > 10**4 or reading.options.presence:
-        return False
-    if sum(map(frame.is_text, frame.columns)) > 1 or not (lists := _lists(_upright(frame))):
+    if frame.body.codes.size > 10**5 or sum(map(frame.is_text, frame.columns)) > frame.is_text(0):
         return False
     frame = _upright(frame)
-    values = [_whole(frame, column) for column in lists]
-    if not all(len(v) > 2 and v[0] >= max(v[1:].max(), 2) for v in values):
+    values = [_whole(frame, column) for column in _lists(frame)]
+    if not values or not all(len(v) > 2 and v[0] >= max(v[1:].max(), 2) for v in values):
         return False
-    named = frame.is_text(0)
-    if named and _HOW_MANY.fullmatch(key_of(frame.body.row(0)[0])):
-        # Rows such as 'Plot' and 'Site' head many a table of counts, but never exceed every count.
-        return True
-    if any(_NAMED.fullmatch(key_of(name)) for name in frame.names):
-        return not named
-    if named:
-        return False
-    if reading.options.units and len(lists) == 1:
+    if frame.is_text(0):
+        return _heads_with_units(frame, values, reading)
+    if any(_NAMED.fullmatch(key) for key in frame.keys) or (
+        reading.options.units and len(values) == 1
+    ):
         return True
     steps = np.concatenate([np.diff(v[1:]) for v in values])
     rises = (steps >= 0).all() and (steps > 0).sum() > 1
     ragged = len({len(v) for v in values}) > 1
-    doubt = "each list begins with its largest number, as iNEXT's incidence_freq does"
     # In a list in no order, the first count is the largest by chance once in its length.
     if rises or ((steps > 0).any() and (ragged or np.prod([float(len(v)) for v in values]) > 200)):
-        raise InputError(
-            f"{doubt}: give --layout {INCIDENCE_FREQ} if that is the number of sampling units, or "
-            f"--layout {ABUNDANCES if len(lists) == 1 else SPECIES_BY_SITE} if all are counts"
-        )
+        raise _question(f"--layout {ABUNDANCES if len(values) == 1 else SPECIES_BY_SITE}")
     if ragged or ((steps > 0).any() and len(steps) > 3):
         reading.notes.append(
-            f"Read as counts of individuals, though {doubt}. If that is the number of sampling "
+            f"Read as counts of individuals, though {_DOUBT}. If that is the number of sampling "
             f"units, give --layout {INCIDENCE_FREQ}."
         )
     return False
+
+
+def _heads_with_units(frame: Frame, values: list[Integers], reading: Reading) -> bool:
+    """Whether a first row that no count exceeds is the number of units, among named species."""
+    names = frame.body.column(0)
+    name, role, options = names[0], role_of(names[0]), reading.options
+    if (
+        2 * sum(v[0] == v[1:].sum() for v in values) > len(values)
+        or options.ignore_rows
+        or options.keep_rows
+    ):
+        return False
+    if _HOW_MANY.fullmatch(key_of(name)):
+        return True
+    # Some species is in a good share of the units, whereas plots may have any numbers.
+    reach = max(v[1:].max() / v[0] for v in values)
+    odd = role in (None, Role.SERIAL) and Fellows(names, True).lack(name) and len(values) > 1
+    if reach < 0.3 or not (odd or role is Role.SAMPLE):
+        return False
+    if reach == 1 and len({v[0] for v in values}) < len(values):
+        return True
+    raise _question(f"--keep-row or --ignore-row {quoted(name)}")
+
+
+def _question(otherwise: str) -> InputError:
+    return InputError(
+        f"{_DOUBT}: give --layout {INCIDENCE_FREQ} if that is the number of sampling units, and "
+        f"otherwise {otherwise}"
+    )
 
 
 def read_incidence(frame: Frame, reading: Reading) -> Table:
@@ -72,7 +92,7 @@ def read_incidence(frame: Frame, reading: Reading) -> Table:
     species = frame.body.column(0) if frame.is_text(0) else None
     # Shorter lists are filled up with blanks or NA.
     quiet = Reading(replace(reading.options, na="zero", presence=False))
-    rows, places, values = frame.counts(lists, quiet, lambda *_: "")
+    rows, places, values = read_counts(frame, lists, quiet, lambda *_: "")
     samples = {}
     for place, column in enumerate(lists):
         name = POOLED if len(lists) == 1 else frame.names[column] or str(place + 1)
@@ -101,6 +121,8 @@ def read_incidence(frame: Frame, reading: Reading) -> Table:
 
 def _upright(frame: Frame) -> Frame:
     """Turn lists that run along the rows to run down the columns."""
+    if frame.is_text(0) and any(frame.names[1:]) and not frame.names[1].strip("VX").isdecimal():
+        return frame
     named = sum(bool(name) and not re.fullmatch(r"[VX]?\d+", name) for name in frame.names[1:])
     if frame.body.width <= frame.body.height + 1 or (named and frame.body.height > 1):
         return frame
@@ -118,7 +140,5 @@ def _numbers_rows(frame: Frame) -> bool:
 
 def _whole(frame: Frame, column: int) -> Integers:
     """A column's whole numbers, without the gaps."""
-    cells: Sequence[str] = frame.body.keep_rows(frame.body.kinds(columns=column) == NUMBER).column(
-        column
-    )
+    cells = (cell.removesuffix(".0") for cell in frame.body.column(column))
     return np.array([int(c) for c in cells if c.isdecimal() and len(c) < 16], np.int64)

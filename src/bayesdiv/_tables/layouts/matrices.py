@@ -9,13 +9,13 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, quoted
 from bayesdiv._samples.counts import MAX_COUNT
 from bayesdiv._tables.cells.numerals import parse_count
-from bayesdiv._tables.layouts.wide import tabulate_wide
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE, WIDE
 from bayesdiv._tables.orientation import orient
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import Tally, numbered
+from bayesdiv._tables.tallies.sift import tabulate_wide
+from bayesdiv._tables.tallies.tally import Tally, numbered
 
 
 def read_matrix(
@@ -29,7 +29,12 @@ def read_matrix(
     from scipy import sparse
 
     options = reading.options
-    if options.sample_column or options.species_column or options.count_column:
+    if (
+        options.sample_column
+        or options.species_column
+        or options.count_column
+        or options.species_columns
+    ):
         raise InputError(f"{reading.form} has no columns of names to choose among")
     if options.layout not in ((None, layout) if layout else (None, *WIDE)):
         fitting = layout or f"{SITE_BY_SPECIES} or {SPECIES_BY_SITE}"
@@ -43,12 +48,19 @@ def read_matrix(
     rows, columns = rows or numbered(matrix.shape[0]), columns or numbered(matrix.shape[1])
     if not rows or not columns:
         raise InputError("the table is empty")
-    if unknown := set(options.ignore_columns).difference(columns):
-        raise InputError(f"--ignore-column: there is no column {quoted(min(unknown))}")
+    ignored = reading.named("ignore_columns", columns)
+    reading.named("keep_columns", columns)
+    for verb in ("ignore", "keep"):
+        if unknown := reading.unused(f"{verb}_columns"):
+            raise InputError(f"--{verb}-column: there is no column {quoted(unknown[0])}")
+    # Arrays and BIOM files hold nothing but counts.
+    reading.certain = True
 
     entries = sparse.coo_array(matrix)
     row, column, values = entries.row, entries.col, entries.data
-    kept = ~np.isin(column, [j for j, name in enumerate(columns) if name in options.ignore_columns])
+    kept = ~np.isin(column, [j for j, name in enumerate(columns) if name in ignored]) & (
+        values != 0
+    )
     missing = kept & (values != values)
     if missing.any() and options.na != "error":
         kept &= ~missing

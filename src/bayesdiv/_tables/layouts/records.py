@@ -5,57 +5,56 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.text import counted, listed, quoted
+from bayesdiv._base.text import counted, listed
+from bayesdiv._tables.cells.counts import read_counts
 from bayesdiv._tables.cells.frame import Frame
-from bayesdiv._tables.cells.grid import MISSING
-from bayesdiv._tables.cells.numerals import RAW_COUNTS
+from bayesdiv._tables.cells.grid import MISSING, NUMBER
 from bayesdiv._tables.layouts import columns, samples
+from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, Tally, tabulate
-from bayesdiv._tables.vocabulary import Role, is_total, key_of, role_of, words
-
-_COUNTED_UNITS = words("individuals reads dnasequencereads sequencereads specimens stems count")
+from bayesdiv._tables.tallies.sift import tabulate_records
+from bayesdiv._tables.tallies.tally import ONLY_SAMPLE, Mask, Tally
+from bayesdiv._tables.vocabulary import Role, is_total
 
 
 def read_records(frame: Frame, species: int, count: int | None, reading: Reading) -> Table:
     """Add up the rows of each sample and species. Without `count`, each row counts once."""
-    names = columns.with_genus(frame, species)
-    if count is not None and not reading.options.presence:
-        _check_units(frame, count)
+    names, presence = columns.with_genus(frame, species), reading.options.presence
+    reading.species_at = int(frame.body.positions[species]) if len(names) == 1 else None
+    check_limit("species", frame.distinct(*names) - 2)
     frame = without_totals(frame, [species], reading)
     groups = samples.of_records(frame, names, count, reading)
     frame = without_totals(frame, groups, reading)
     used = {*names, *groups, count}
     reading.ignored_columns += [frame.title(j) for j in frame.columns if j not in used]
-    if rivals := [j for j in frame.having(Role.SPECIES) if j not in used]:
-        rivals = [j for j in rivals if frame.distinct(j) != frame.distinct(*names)]
+    rivals = [j for j in frame.having(Role.SPECIES) if j not in used]
+    rivals = [j for j in rivals if frame.distinct(j) != frame.distinct(*names)]
     if rivals and not reading.options.species_column:
         reading.notes.append(
             f"{frame.titles(rivals)} would give other species: choose with --species-column."
         )
 
     # A sample whose records are all skipped was still surveyed.
+    kept = _complete_records(frame, species, count, groups, reading)
+    surveyed_rows = kept | frame.body.codes[:, groups].any(axis=1)
+    frame, kept = frame.keep_rows(surveyed_rows), kept[surveyed_rows]
     surveyed, sample = frame.labels(groups, ":")
     surveyed = [name or ONLY_SAMPLE for name in surveyed]
     samples.keep_covariates(
-        frame, {*names, species if count is None else count}, surveyed, sample, reading
+        frame, [*names, *([] if count is None else [count])], surveyed, sample, reading
     )
-    kept = _complete_records(frame, species, count, groups, reading)
-    real = np.isin(np.arange(len(surveyed)), sample[kept | frame.body.codes[:, groups].any(axis=1)])
-    surveyed = [name for name, is_real in zip(surveyed, real, strict=True) if is_real]
-    frame, sample = frame.keep_rows(kept), (np.cumsum(real) - 1)[sample[kept]]
+    frame, sample = frame.keep_rows(kept), sample[kept]
     labels, kind = frame.labels(names, " ")
     rows, counts = np.arange(frame.body.height), np.ones(frame.body.height, np.int64)
     if count is not None:
-        rows, _, counts = frame.counts([count], reading, lambda row, _: surveyed[sample[row]])
-        if reading.options.presence:
-            rows, counts = _with_listed(frame, names, groups, count, rows), np.ones_like(sample)
-            counts = counts[rows]
-        elif repeats := frame.body.height - frame.distinct(*names, *groups):
-            reading.notes.append(f"Added up {counted(repeats, 'repeated record')}.")
-    codes = np.unique(frame.body.codes[:, species])
-    if odd := [frame.body.words[c] for c in codes[frame.body.word_kinds[codes] == MISSING]]:
+        rows, _, counts = read_counts(frame, [count], reading, lambda i, _: surveyed[sample[i]])
+        if presence:
+            rows = _with_listed(frame, names, groups, count, rows)
+            counts = np.ones_like(rows)
+        else:
+            _note_repeats(frame, [*names, *groups], count, reading)
+    if (odd := frame.words(species, MISSING)) and not reading.options.rank:
         reading.notes.append(
             f"{listed(odd)} was counted as a species. If it is none, give --ignore-row."
         )
@@ -64,10 +63,27 @@ def read_records(frame: Frame, species: int, count: int | None, reading: Reading
     roles += [f"counts in {frame.titles([count])}"] if count is not None else []
     roles += [f"samples in {frame.titles(groups)}"] if groups else []
     layout = "long records" if groups else "species and their counts"
-    if count is None and not reading.options.presence:
-        layout = "one row per individual"
-    layout = f"{layout} ({', '.join(roles)})"
-    return tabulate(Tally(surveyed, labels, sample[rows], kind[rows], counts), layout, reading)
+    layout = "one row per individual" if count is None and not presence else layout
+    tally = Tally(surveyed, labels, sample[rows], kind[rows], counts)
+    has_counts = count is not None and not presence
+    return tabulate_records(tally, f"{layout} ({', '.join(roles)})", reading, has_counts)
+
+
+def without_totals(frame: Frame, labels: Sequence[int], reading: Reading) -> Frame:
+    """Drop the rows that are named as totals, or that the user asked to ignore."""
+    kept = np.ones(frame.body.height, bool)
+    for column in labels:
+        names, group = frame.labels([column], "")
+        unwanted = set(filter(is_total, names)) - reading.named("keep_rows", names)
+        ignored = reading.named("ignore_rows", names)
+        dropped = np.array([name in unwanted or name in ignored for name in names])
+        reading.ignored_rows += [names[j] for j in np.flatnonzero(dropped)]
+        kept &= ~dropped[group]
+        # In a wide table, a row that is no species may still group the samples.
+        for row in np.flatnonzero(dropped[group])[:20].tolist():
+            if names[group[row]] in ignored:
+                reading.heads[names[group[row]]] = frame.body.by_position(frame.body.row(row))
+    return frame.keep_rows(kept)
 
 
 def _with_listed(
@@ -79,49 +95,41 @@ def _with_listed(
     return np.union1d(rows, np.flatnonzero(frame.body.codes[:, count] == 0))
 
 
-def without_totals(frame: Frame, labels: Sequence[int], reading: Reading) -> Frame:
-    """Drop the rows that are named as totals, or that the user asked to ignore."""
-    unwanted = reading.options.ignore_rows
-    kept = np.ones(frame.body.height, bool)
-    for column in labels:
-        names, group = frame.labels([column], "")
-        dropped = np.array([name in unwanted or is_total(name) for name in names])
-        reading.ignored_rows += [names[j] for j in np.flatnonzero(dropped)]
-        kept &= ~dropped[group]
-    return frame.keep_rows(kept)
-
-
-def _check_units(frame: Frame, count: int) -> None:
-    """Darwin Core's organismQuantity is a count only if its type says so."""
-    keys = [key_of(name).removeprefix("dwc") for name in frame.names]
-    if keys[count] == "organismquantity" and "organismquantitytype" in keys:
-        for unit in frame.labels([keys.index("organismquantitytype")], "")[0]:
-            known = key_of(unit) in _COUNTED_UNITS or key_of(unit) == "individual"
-            if unit and not known and role_of(unit) is not Role.COUNT:
-                raise InputError(f"organismQuantity is measured in {quoted(unit)}: {RAW_COUNTS}")
+def _note_repeats(frame: Frame, keys: list[int], count: int, reading: Reading) -> None:
+    if repeats := frame.body.height - frame.distinct(*keys):
+        others = [j for j in frame.columns[:20] if j not in (*keys, count)]
+        others = [
+            j for j in others if frame.roles[j] in (None, Role.GROUP, Role.SAMPLE, Role.PLACE)
+        ]
+        differ = [j for j in others if frame.varies_within(j, keys)]
+        which = f", which differ in {frame.titles(differ)}" * bool(differ)
+        reading.notes.append(f"Added up {counted(repeats, 'repeated record')}{which}.")
 
 
 def _complete_records(
     frame: Frame, species: int, count: int | None, groups: Sequence[int], reading: Reading
-) -> np.ndarray:
+) -> Mask:
     """Skip absences and records with a blank species or count, and say how many."""
-    codes = frame.body.codes
-    faults = {"a blank species": codes[:, species] == 0}
-    for column, name in enumerate(frame.names):
-        if key_of(name).removeprefix("dwc") == "occurrencestatus":
-            states, state = frame.labels([column], "")
-            faults["the status 'absent'"] = np.array([s.lower() == "absent" for s in states])[state]
-    if count is not None and not reading.options.presence:
+    codes, options = frame.body.codes, reading.options
+    faults = {why: np.isin(frame.body.lines, lines) for why, lines in reading.skipped.items()}
+    faults["a blank species"] = codes[:, species] == 0
+    if count is not None:
+        # R writes an empty trap as a record whose species and count are both NA.
+        uncounted = frame.body.kinds(columns=count) != NUMBER
+        faults["a blank species"] |= (frame.body.kinds(columns=species) == MISSING) & uncounted
+    if count is not None and not options.presence:
         faults["a blank count"] = codes[:, count] == 0
-    if groups and not reading.options.pool:
-        faults["a blank sample"] = ~codes[:, groups].any(axis=1)
+    if groups and not options.pool:
+        filled = np.count_nonzero(codes[:, groups], axis=1)
+        faults["a blank sample"] = filled < (1 if options.sample_column else len(groups))
     kept = np.ones(frame.body.height, bool)
     for fault, rows in faults.items():
         if not (hit := np.flatnonzero(rows & kept)).size:
             continue
-        if fault == "a blank sample" and reading.options.na != "drop":
+        if fault == "a blank sample" and options.na != "drop":
+            column = next(j for j in groups if not codes[hit[0], j])
             raise InputError(
-                f"{frame.place(hit[0], groups[0])} is blank, so the record has no sample: fill in "
+                f"{frame.place(hit[0], column)} is blank, so the record has no sample: fill in "
                 "every row, or give --na drop to skip such records, or --pool for one sample"
             )
         reading.notes.append(

@@ -35,7 +35,15 @@ def read_biom(data: bytes, reading: Reading) -> Table:
         matrix, species, samples = (_from_hdf5 if data.startswith(_HDF5) else _from_json)(data)
     except InputError:
         raise
-    except (KeyError, IndexError, OSError, RecursionError, TypeError, ValueError) as error:
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        OSError,
+        RuntimeError,
+        TypeError,
+        ValueError,
+    ) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"the file is not a valid {reading.form} table: {reason}") from error
     return read_matrix(matrix, reading, species, samples, SPECIES_BY_SITE)
@@ -50,6 +58,8 @@ def _from_json(data: bytes) -> tuple[Any, list[str], list[str]]:
     if tuple(content.get("shape", shape)) != shape:
         raise ValueError(f"its shape is {content['shape']}, but its ids make {list(shape)}")
     cells = np.array(content.pop("data"), np.float64)
+    if str(content["matrix_type"]).lower() not in ("dense", "sparse"):
+        raise ValueError(f"its matrix_type is {content['matrix_type']!r:.40}, not sparse or dense")
     dense = content["matrix_type"].lower() == "dense"
     if cells.size and cells.shape != (shape if dense else (len(cells), 3)):
         raise ValueError("its data do not fit its matrix_type and shape")

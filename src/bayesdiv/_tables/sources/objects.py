@@ -11,15 +11,17 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._samples.counts import Counts, empty_counts
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import cell_text, grid_of
-from bayesdiv._tables.cells.header import frame_of
+from bayesdiv._tables.exports.registry import known_frame, known_grid
 from bayesdiv._tables.layouts.choose import read_frame
 from bayesdiv._tables.layouts.matrices import read_matrix
+from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.metadata import covariates_of
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE
 from bayesdiv._tables.orientation import corner_evidence, orient
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
-from bayesdiv._tables.tally import ONLY_SAMPLE, conclude
+from bayesdiv._tables.tallies.finish import conclude
+from bayesdiv._tables.tallies.tally import ONLY_SAMPLE
 from bayesdiv._tables.vocabulary import Role, role_of
 
 _BLOCK = 10**6
@@ -27,7 +29,7 @@ _BLOCK = 10**6
 
 def read_object(source: Any, reading: Reading) -> Table:
     """Read a table that is in memory. Its library is recognised without being imported."""
-    reading.form = f"the {type(source).__name__}"
+    reading.form = reading.form or f"the {type(source).__name__}"
     if hasattr(source, "matrix_data"):
         species, samples = (list(map(str, source.ids(axis))) for axis in ("observation", "sample"))
         return read_matrix(source.matrix_data, reading, species, samples, SPECIES_BY_SITE)
@@ -74,7 +76,7 @@ def _read_rows(source: Any, reading: Reading) -> Table:
     cells = [["NA" if cell is None else cell_text(cell) for cell in row] for row in rows]
     grid = grid_of(enumerate(cells, 1))
     if any(isinstance(cell, str) for row in rows for cell in row):
-        return read_frame(frame_of(grid, reading), reading)
+        return read_frame(known_grid(grid, reading), reading)
     return read_frame(Frame([""] * grid.width, grid), reading)
 
 
@@ -154,6 +156,8 @@ def _read_pandas(table: Any, reading: Reading) -> Table:
     if table.ndim == 1:
         named = not table.index.equals(pd.RangeIndex(len(table)))
         is_counts = named and pd.api.types.is_numeric_dtype(table.infer_objects())
+        if pd.api.types.is_numeric_dtype(table) and table.index.nlevels == 1:
+            check_limit("species", table.index[table.to_numpy(float, na_value=0) != 0].nunique())
         table = table.to_frame("count" if is_counts and table.name is None else table.name or "")
     if table.empty:
         raise InputError("the table is empty")
@@ -191,7 +195,7 @@ def _read_pandas(table: Any, reading: Reading) -> Table:
             cells += [_texts(column, gap) for (_, column), gap in pairs]
             yield from enumerate(np.column_stack(cells).tolist(), start + 1)
 
-    return read_frame(Frame(labels + names, grid_of(rows())), reading)
+    return read_frame(known_frame(Frame(labels + names, grid_of(rows())), reading), reading)
 
 
 def _texts(column: Any, gap: str) -> np.ndarray:

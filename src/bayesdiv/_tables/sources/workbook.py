@@ -1,123 +1,118 @@
-"""Workbooks: xlsx through openpyxl, and xls, xlsb and ods through calamine."""
+"""Workbooks: which sheet holds the counts, and its cells as a grid."""
 
 import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.text import listed, quoted
+from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._tables.cells.grid import NUMBER, Grid, cell_text, grid_of
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.orientation import FAIR, evidence
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.sources.files import ZIP
+from bayesdiv._tables.sources.sheets import Cells, Sheet, other_sheets, xlsx_sheets
 from bayesdiv._tables.vocabulary import Role, role_of
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
-Rows = Callable[[], Iterator[Sequence[Any]]]
 
 
 def read_workbook(data: bytes, reading: Reading) -> Grid:
-    """Return the sheet that the user names, or the only one that holds counts of species."""
+    """Return the sheet that the user names, or the only visible one with counts of species."""
     with _opened(data) as sheets:
-        name, grid = _choose(sheets, reading)
+        cells = {name: sheets[name].cells() for name in _candidates(sheets, reading)}
+        grids = {name: grid for name in cells if (grid := _grid(cells[name]))}
+    name = _choose(grids, reading)
     reading.form = f"sheet {quoted(name)}"
-    return grid
+    if grids[name].copies:
+        reading.notes.append("Names in merged cells were taken to hold for each of their rows.")
+    if hidden := cells[name].hidden_rows:
+        reading.notes.append(f"Read {counted(hidden, 'hidden row')} with the others.")
+    return grids[name]
 
 
-def read_sheets(data: bytes) -> dict[str, Grid]:
-    """Every sheet that holds something."""
+def read_sheets(data: bytes) -> list[Grid]:
+    """Every visible sheet that holds something."""
     with _opened(data) as sheets:
-        return {name: grid for name in sheets if (grid := _grid(sheets[name]))}
+        return [grid for it in sheets.values() if it.visible and (grid := _grid(it.cells()))]
 
 
 @contextmanager
-def _opened(data: bytes) -> Iterator[dict[str, Rows]]:
-    is_xlsx = (
-        data.startswith(ZIP) and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
-    )
+def _opened(data: bytes) -> Iterator[dict[str, Sheet]]:
     try:
+        names = zipfile.ZipFile(io.BytesIO(data)).namelist() if data.startswith(ZIP) else []
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops; only values matter here.
             warnings.filterwarnings("ignore", module="openpyxl")
-            yield _xlsx_sheets(data) if is_xlsx else _other_sheets(data)
-    except (InputError, MemoryError):
+            yield xlsx_sheets(data) if "xl/workbook.xml" in names else other_sheets(data)
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # Each layer of a damaged workbook raises its own kind.
+    except BaseException as error:  # Each layer raises its own kind, and calamine may panic.
         raise InputError(f"the workbook is damaged or has a password: {error}") from error
 
 
-def _xlsx_sheets(data: bytes) -> dict[str, Rows]:
-    import openpyxl
+def _grid(cells: Cells) -> Grid | None:
+    place = {position: j for j, position in enumerate(cells.positions)}
+    formulas = defaultdict(list)
+    tops: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    for (line, position), text in cells.formulas.items():
+        formulas[line].append((place[position], text))
+    for top, bottom, position in cells.merged:
+        tops[top] += [(place[position], bottom)] if position in place else []
+    copies = []
 
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-        for data_only in (True, False)
-    )
-
-    def rows(name: str) -> Iterator[Sequence[Any]]:
-        for book in (values, formulas):
-            # The size that a sheet declares is often wrong, and would cut the table short.
-            book[name].reset_dimensions()
-        for row, written in zip(values[name].rows, formulas[name].values, strict=True):
-            yield [_value(cell, text) for cell, text in zip(row, written, strict=True)]
-
-    return {sheet.title: partial(rows, sheet.title) for sheet in values.worksheets}
-
-
-def _value(cell: Any, written: Any) -> Any:
-    if cell.value is None:
-        # A formula that was never calculated must not pass for a blank cell, which is 0.
-        return None if cell.data_type == "str" else written
-    return cell.value
-
-
-def _other_sheets(data: bytes) -> dict[str, Rows]:
-    try:
-        from python_calamine import CalamineWorkbook
-    except ImportError:
-        raise InputError(
-            "xls, xlsb and ods workbooks need a further package: pip install python-calamine, "
-            "or save the sheet as xlsx or CSV"
-        ) from None
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-
-    def rows(name: str) -> Iterator[Sequence[Any]]:
-        return iter(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-
-    return {name: partial(rows, name) for name in book.sheet_names}
-
-
-def _grid(rows: Rows) -> Grid | None:
     def numbered() -> Iterator[tuple[int, list[str]]]:
-        for line, row in enumerate(rows(), 1):
+        running: list[tuple[int, int, str]] = []
+        for line, values in enumerate(cells.rows, 1):
             check_limit("rows", line)
-            yield line, list(map(cell_text, row))
+            row = list(map(cell_text, values))
+            for column, text in formulas.get(line, ()):
+                row[column] = text
+            running = [merge for merge in running if merge[1] >= line]
+            for column, _, text in running if any(row) else ():
+                row[column] = text
+                copies.append((line, cells.positions[column]))
+            running += [(j, bottom, row[j]) for j, bottom in tops.get(line, ()) if row[j]]
+            yield line, row
 
-    return grid_of(numbered()) if any(any(map(cell_text, row)) for row in rows()) else None
+    rows = (row for row in numbered() if "".join(row[1]).strip())
+    if (first := next(rows, None)) is None:
+        return None
+    grid = grid_of(chain([first], rows))
+    # A formula stands for a number, so that its column cannot pass for one of remarks.
+    texts = set(cells.formulas.values())
+    grid.word_kinds[[code for code, word in enumerate(grid.words) if word in texts]] = NUMBER
+    return replace(grid, positions=np.array(cells.positions[: grid.width]), copies=copies)
 
 
-def _choose(sheets: dict[str, Rows], reading: Reading) -> tuple[str, Grid]:
-    names = list(sheets)
-    if (wanted := reading.options.sheet) is not None:
-        names = (
-            [name for name in names if name == wanted]
-            or [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
-            or [name for place, name in enumerate(names, 1) if str(place) == wanted]
-        )[:1]
-        if not names:
-            raise InputError(
-                f"--sheet: there is no sheet {quoted(wanted)}; the sheets are {listed(sheets, 30)}"
-            )
-    grids = {name: grid for name in names if (grid := _grid(sheets[name]))}
+def _candidates(sheets: dict[str, Sheet], reading: Reading) -> list[str]:
+    names, wanted = list(sheets), reading.options.sheet
+    if wanted is None:
+        if hidden := [name for name in names if not sheets[name].visible]:
+            reading.notes.append(f"Passed over the hidden sheets {listed(hidden)}; see --sheet.")
+        return [name for name in names if name not in hidden]
+    found = (
+        [name for name in names if name == wanted]
+        or [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+        or [name for place, name in enumerate(names, 1) if str(place) == wanted]
+    )
+    if not found:
+        raise InputError(
+            f"--sheet: there is no sheet {quoted(wanted)}; the sheets are {listed(sheets, 30)}"
+        )
+    return found[:1]
+
+
+def _choose(grids: dict[str, Grid], reading: Reading) -> str:
     if not grids:
-        raise InputError("the table is empty")
+        raise InputError(" ".join(["the table is empty.", *reading.notes]).rstrip("."))
     chosen = list(grids)
     if len(grids) > 1:
         numbers = {name: np.sum(grid.kinds() == NUMBER) for name, grid in grids.items()}
@@ -129,7 +124,7 @@ def _choose(sheets: dict[str, Rows], reading: Reading) -> tuple[str, Grid]:
             f"The other sheets ({listed(name for name in grids if name not in chosen)}) seem to "
             "hold no counts of species. To read one, give --sheet."
         )
-    return chosen[0], grids[chosen[0]]
+    return chosen[0]
 
 
 def _names_species(grid: Grid) -> bool:

@@ -1,58 +1,25 @@
-"""Counts by sample and species, on which every layout ends, and the checks common to all."""
-
-from __future__ import annotations
+"""Add a tally up into a table, describe it, and point out what looks doubtful in it."""
 
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed
-from bayesdiv._samples.counts import Counts, Integers, empty_counts
+from bayesdiv._samples.counts import Counts, empty_counts
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
+from bayesdiv._tables.tallies.tally import Tally
 
-ONLY_SAMPLE = "sample"
-
-
-@dataclass(frozen=True)
-class Tally:
-    """Entry j says that `samples[sample[j]]` holds `count[j]` of `species[kind[j]]`.
-
-    Entries with the same names add up. `species` is None for a bare list of counts. Under
-    `--presence` the counts may be fractions, since sums of cover are told by their values too.
-    """
-
-    samples: Sequence[str]
-    species: Sequence[str] | None
-    sample: Integers
-    kind: Integers
-    count: Integers
-
-    def by_sample(self) -> Iterator[tuple[str, Integers]]:
-        """Yield each distinct sample name, in order, with the positions of its entries."""
-        position = {name: j for j, name in enumerate(dict.fromkeys(self.samples))}
-        check_limit("samples", len(position))
-        merged = np.array([position[name] for name in self.samples], np.int32)[self.sample]
-        ends = np.cumsum(np.bincount(merged, minlength=len(position)))
-        # The last piece of the split is empty.
-        yield from zip(position, np.split(np.argsort(merged, kind="stable"), ends), strict=False)
+_SPACING = re.compile(r"[\s_]+|\.$")
 
 
-def numbered(size: int) -> list[str]:
-    """Names for rows or columns that have none."""
-    return [str(j + 1) for j in range(size)]
-
-
-def tabulate(
-    tally: Tally, layout: str, reading: Reading, labels: Mapping[str, str] | None = None
-) -> Table:
-    """Add the entries up into a table."""
+def tabulate(tally: Tally, layout: str, reading: Reading) -> Table:
+    """Add up the entries of each sample and species."""
     if tally.species is not None:
         check_limit("species", len(set(tally.species)))
     samples, presence = {}, reading.options.presence
@@ -70,16 +37,11 @@ def tabulate(
             for kind, count in pairs:
                 totals[tally.species[kind]] += count
             samples[name] = Counts.from_abundances(dict.fromkeys(totals, 1) if presence else totals)
-    return conclude(samples, layout, reading, labels)
+    return conclude(samples, layout, reading)
 
 
-def conclude(
-    samples: Mapping[str, Counts],
-    layout: str,
-    reading: Reading,
-    labels: Mapping[str, str] | None = None,
-) -> Table:
-    """Describe the samples, and point out what looks doubtful in them."""
+def conclude(samples: Mapping[str, Counts], layout: str, reading: Reading) -> Table:
+    """Describe the samples, with notes on what looks doubtful in them."""
     notes = reading.notes
     if dropped := [name for name in samples if name in reading.dropped_samples]:
         samples = {name: samples[name] for name in samples if name not in reading.dropped_samples}
@@ -92,9 +54,10 @@ def conclude(
     if empty := [name for name, counts in samples.items() if not counts.observed_species]:
         notes.append(f"No individuals in {counted(len(empty), 'sample')}: {listed(empty)}.")
     species = set().union(*(counts.names or () for counts in filled))
-    notes += _lookalikes("Species", sorted(species)) + _lookalikes("Sample", list(samples))
+    notes += _lookalikes("Species", species) + _lookalikes("Sample", samples)
     notes += _doubts(filled, reading)
 
+    labels = {name: name.split(":")[0] for name in samples} if reading.labelled else {}
     if labels:
         first = next(iter(labels.values()))
         filled = [counts for name, counts in samples.items() if labels[name] == first]
@@ -112,16 +75,17 @@ def conclude(
     )
     for what, names in (("columns", reading.ignored_columns), ("rows", reading.ignored_rows)):
         if names:
-            description += f" Ignored {what}: {listed(dict.fromkeys(names), 30)}."
+            description += (
+                f" Ignored {what}: {listed(dict.fromkeys(names), 8 if reading.certain else 30)}."
+            )
     return Table(samples, description, notes, _labels=labels, _covariates=reading.covariates)
 
 
-def _lookalikes(what: str, names: Sequence[str]) -> list[str]:
+def _lookalikes(what: str, names: Collection[str]) -> list[str]:
     spellings = defaultdict(list)
     for name in names:
-        key = re.sub(r"[\s_]+|\.$", "", unicodedata.normalize("NFKC", name).casefold())
-        spellings[key].append(name)
-    groups = [listed(group) for group in spellings.values() if len(group) > 1]
+        spellings[_SPACING.sub("", unicodedata.normalize("NFKC", name).casefold())].append(name)
+    groups = sorted(listed(sorted(group)) for group in spellings.values() if len(group) > 1)
     if not groups:
         return []
     rest = f"; and {len(groups) - 8:,} more" if len(groups) > 8 else ""
@@ -153,4 +117,10 @@ def _doubts(samples: Sequence[Counts], reading: Reading) -> list[str]:
         ]
     if set(sizes) == {100} or (len(sizes) > 2 and all(97 <= size <= 103 for size in sizes)):
         return [f"Every sample adds up to about 100, which looks like percentages. {advice}"]
+    # Counts thin out above their largest few; a scale of classes stops short, full to its top.
+    top = sum(int(c.clusters[c.times_seen >= values.max() - 1].sum()) for c in samples)
+    if cells >= 100 and 3 <= values.max() <= 10 and top > max(0.06 * cells, 20):
+        return [f"No count is above {values.max()}, which looks like cover classes. {advice}"]
+    if cells == len(samples) > 2:
+        return ["No sample has more than one species: check --species-column and --layout."]
     return []
