@@ -170,6 +170,7 @@ def test_conditions_are_named(regress_values):
     deeper = np.tile([100, 400, 100], 8)
     assert "depth goes with 'cut'" in warnings("richness ~ cut", Y, efforts=deeper)
     assert warnings("richness ~ cut", Y) == warnings("hill1 ~ cut", Y, efforts=deeper) == ""
+    assert "common size" in warnings("hill2 ~ cut", Y, efforts=deeper, coverage=0.4)
     assert "do not foretell 's5'" in warnings("hill1 ~ cut", Y + 3 * (np.arange(24) == 5))
     assert "'cut' 'c' scatter" in warnings("hill1 ~ cut", Y + np.tile([0, 0, 6], 8) * NOISE)
     assert "not converged" in warnings("hill1 ~ cut", Y, draws=20)

@@ -16,6 +16,8 @@ from bayesdiv._regression.model import Draws, Regression
 
 # Depth goes with a term if the term changes it by the first factor, or clearly by the second.
 _DEEPER, _CLEARLY_DEEPER = 1.5, 1.1
+# Below this coverage, even hill2 moves with depth.
+_SPARSE = 0.6
 # How often a sound model shows an outlier, or unequal scatter.
 _FALSE_ALARMS = 0.01
 
@@ -33,7 +35,10 @@ def warnings(regression: Regression, measured: Measurements, draws: Draws) -> It
 
 def _depth(design: Design, measured: Measurements) -> Iterator[str]:
     """The whole community's rare species rest on the prior, and the more so in a small sample."""
-    if not (measured.is_whole and measured.response.rests_on_rare_species):
+    if not measured.is_whole:
+        return
+    is_sparse = measured.table["coverage"].quantile(0.25) < _SPARSE
+    if not (is_sparse or measured.response.rests_on_rare_species):
         return
     depth = np.log(measured.table["effort"].to_numpy(float))
     basis = np.linalg.qr(design.matrix).Q
@@ -47,7 +52,7 @@ def _depth(design: Design, measured: Measurements) -> Iterator[str]:
             f"Sampling depth goes with {listed(columns)}: some samples are expected to have "
             f"{factor:.1f} times the {measured.effort_noun}s of others. The whole community's "
             f"{measured.response.name} depends on depth, so an effect may be false. Compare at a "
-            "common coverage or size."
+            f"common {'size' if is_sparse else 'coverage or size'}."
         )
 
 

@@ -37,7 +37,7 @@ _SMALL_SIZE, _SMALL_COVERAGE = 0.1, 0.3
 @dataclass(frozen=True, eq=False)
 class Measurements:
     """`table` has a row per sample: `value` and `error` on the scale of the effects, `effort`,
-    `observed`, and the `quantiles` of the fit's own draws. `limits` are the samples left out for
+    `coverage`, `observed`, and the `quantiles` of the fit's own draws. `limits` are the samples left out for
     having only a lower limit, with their quantiles.
     """
 
@@ -135,6 +135,7 @@ def _row(fit: Fit, response: Response, standard: Standard) -> dict[str, Any]:
         "value": value,
         "error": error,
         "effort": seen.effort,
+        "coverage": float(np.median(seen.posterior["coverage"].values)),
         "observed": float(found.observed),
         "quantiles": np.quantile(found.draws, LEVELS),
         "open": bool(found.lower_limit_only),
