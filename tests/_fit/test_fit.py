@@ -87,7 +87,7 @@ def test_predicted_clusters_cover_every_observed_species(spider_fit):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"model": "zipf"}, "flexible, dirichlet, lognormal"),
+        ({"model": "zipf"}, "mixture, flexible, dirichlet, lognormal, levels"),
         ({"model": bd.Dirichlet}, "such as Lognormal"),
         ({"max_species": 10}, "26 species were observed"),
         ({"max_species": 10**30}, "limit"),

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import bayesdiv as bd
-from bayesdiv._posterior import sampler
+from bayesdiv._posterior import nuts
 
 TREES = bd.example("bci")["bci"]
 
 
-def fit_in_range(counts, model="flexible", **options):
+def fit_in_range(counts, model="mixture", **options):
     fit = bd.fit(counts, model, seed=1, progress=False, **options)
     table = fit.summary(q=np.inf)
     assert np.isfinite(table[["observed", "estimate", "low", "high"]]).all(axis=None)
@@ -99,13 +99,13 @@ def test_huge_counts_give_the_observed_entropy(model):
 
 
 def test_the_sampler_tries_harder_and_then_warns(monkeypatch):
-    run, efforts = sampler._run, []
+    run, efforts = nuts.run, []
 
     def diverging(target, settings, effort, attempt):
         efforts.append(effort)
-        return *run(target, settings, effort, attempt)[:2], 0.02
+        return run(target, settings, effort, attempt)._replace(divergent=0.02)
 
-    monkeypatch.setattr(sampler, "_run", diverging)
+    monkeypatch.setattr(nuts, "run", diverging)
     fit = fit_in_range(TREES, "dirichlet", draws=200, tune=50)
     assert efforts == sorted(set(efforts))
     assert len(efforts) == fit.idata.sample_stats.attrs["attempts"] == 3

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import os
+import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -19,7 +20,7 @@ from bayesdiv._fit.record import Record
 from bayesdiv._fit.storage import read, write
 from bayesdiv._fit.view import View
 from bayesdiv._minimise import Baseline, minimise
-from bayesdiv._model.families import Family
+from bayesdiv._model.families import PART_COLUMNS, Family, main_part, parts_of
 from bayesdiv._model.problem import Problem
 from bayesdiv._posterior import species
 from bayesdiv._posterior.abundance import Abundance
@@ -80,11 +81,38 @@ class Fit:
         """R-hat and bulk and tail ESS of the quantities and parameters; NaN for a constant."""
         return self._view.record.diagnostics.copy()
 
+    @property
+    def parts(self) -> pd.DataFrame:
+        """Each part of the model, with its `prior` probability and its `weight` given the sample.
+
+        `log_evidence` has the Monte Carlo standard `error`, and a constant that the parts share.
+        It is NaN for a lone family, and for a part that a quick run has ruled out.
+        """
+        if (parts := self._view.record.parts) is not None:
+            return parts.copy()
+        index = pd.Index([self.family.name], name="part")
+        return pd.DataFrame([[1.0, 1.0, np.nan, np.nan]], index, list(PART_COLUMNS))
+
     @cached_property
-    def model(self) -> Any:
-        """The PyMC model; see `build_model`."""
+    def models(self) -> dict[str, Any]:
+        """The PyMC model of each of the `parts`; see `build_model`."""
         from bayesdiv._model.graph import graph_of
 
+        problem = self._view.problem
+        return {part.name: graph_of(problem.under(part.family)) for part in parts_of(self.family)}
+
+    @cached_property
+    def model(self) -> Any:
+        """The PyMC model: of a mixture, its smooth part; of levels, the part with the most."""
+        from bayesdiv._model.graph import graph_of
+
+        name = main_part(self.family).name
+        if (weight := self.parts.loc[name, "weight"]) < 0.5:
+            warnings.warn(
+                f"fit.model is the part {name!r} alone, which has a weight of {weight:.2f} in this "
+                "fit; fit.models has the model of each part",
+                stacklevel=3,
+            )
         return graph_of(self._view.problem)
 
     @cached_property
@@ -107,6 +135,8 @@ class Fit:
             estimate, low, high = np.quantile(
                 draws, [0.5, tail, 1 - tail], method="inverted_cdf" if whole else "linear"
             )
+            if self._view.record.withdrawn and self._view.lower_limit_only(quantity):
+                low = min(low, self._view.observed(quantity, base))
             rows[quantity.name] = {
                 "observed": self._view.observed(quantity, base),
                 "estimate": float(estimate),
@@ -162,7 +192,9 @@ class Fit:
         )
 
     def _heading(self) -> str:
-        return f"{self._view.heading}; {self.family.name} model, seed {self.seed}"
+        weights = self._view.record.weights_line()
+        model = f"{self.family.name} model{f' ({weights})' if weights else ''}"
+        return f"{self._view.heading}; {model}, seed {self.seed}"
 
     def __repr__(self) -> str:
         table = readable(self.summary(), 0.95).to_string(index_names=False)
@@ -175,7 +207,9 @@ class Fit:
         return f"<div><p><b>Fit:</b> {html.escape(self._heading())}</p>{table}{notes}</div>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "model"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("model", "models")
+        }
 
 
 def load(path: str | os.PathLike[str]) -> Fit:

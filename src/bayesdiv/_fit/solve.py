@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import InputError, check_integer
 from bayesdiv._base.grouped import check_orders
-from bayesdiv._model.families import Family, Unavailable
+from bayesdiv._model.families import DEFAULT, Family, Levels, Unavailable, main_part
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.richness import TabulatedPrior
-from bayesdiv._posterior.streams import Stream, resolve_seed, sample_seed, stream
+from bayesdiv._posterior.streams import resolve_seed, sample_seed
 from bayesdiv._samples.units import as_sample
 
 if TYPE_CHECKING:
     import pymc
 
     from bayesdiv._fit.result import Fit
-    from bayesdiv._posterior.sampler import Settings
+    from bayesdiv._posterior.sampler import Draws, Settings
 
 
 def fit(
     counts: Any,
-    model: str | Family | pymc.Model = "flexible",
+    model: str | Family | pymc.Model = DEFAULT,
     *,
     q: float | Iterable[float] = (),
     max_species: int | None = None,
@@ -47,15 +47,16 @@ def fit(
         `Counts` or one count per species, for individuals drawn at random; or `Units`, for plots,
         traps and presence records.
     model
-        The prior on the ranks: "flexible", "lognormal", "dirichlet", a `Family` such as
-        `Dirichlet(concentration=1)`, or a model from `build_model` that you have extended.
+        The prior on the ranks: "mixture", which weighs the smooth "flexible" against sharp
+        "levels"; either of those alone; "lognormal"; "dirichlet"; a `Family` such as
+        `Dirichlet(concentration=1)`; or a model from `build_model` that you have extended.
     q
         Orders of Rényi entropies and Hill numbers besides 0, 1 and 2. `math.inf` is allowed.
     max_species
         The most species there can be, such as the length of a regional list.
     richness_prior
         A SciPy distribution, or a function from an array of N to its log prior. The default is
-        1/N, with a lighter tail under `Flexible`.
+        1/N, with a lighter tail under the first three models.
     min_count
         Species seen fewer times count as unseen. Use 2 where singletons were removed or are errors.
         For `Units` it counts units.
@@ -99,39 +100,40 @@ def fit(
 
 def solve(problem: Problem, settings: Settings, orders: Sequence[float], graph: Any = None) -> Fit:
     """Sample a checked problem, through `graph` if that is given."""
-    from bayesdiv._fit.record import Record
-    from bayesdiv._fit.result import Fit
-    from bayesdiv._posterior.conditions import assess
     from bayesdiv._posterior.native_target import has_kernel, native_target
-    from bayesdiv._posterior.predictive import predict_clusters
     from bayesdiv._posterior.sampler import sample
 
-    kept = problem
-    if problem.richness_prior is not None:
-        table = TabulatedPrior(problem.grid.richness.round(), problem.log_prior)
-        kept = dataclasses.replace(problem, richness_prior=table)
-    if graph is None and has_kernel(problem.family):
+    if graph is None and type(problem.family) is Levels:
+        target = None
+    elif graph is None and has_kernel(problem.family):
         target = native_target(problem)
     else:
         from bayesdiv._posterior.graph_target import graph_target
 
-        if graph is not None:
-            kept = dataclasses.replace(kept, family=Unavailable(f"{problem.family.name}, extended"))
         target = graph_target(problem, graph)
-    own_seed = sample_seed(settings.seed, problem.counts)
-    draws = sample(problem, target, dataclasses.replace(settings, seed=own_seed), orders)
-    rng = stream(own_seed, Stream.PREDICTIVE)
-    abundance = draws.communities.abundance
-    prediction = predict_clusters(problem, abundance, rng)
-    warnings, open_orders = assess(problem, draws, prediction)
-    record = Record(settings.seed, settings.tune, warnings, open_orders, draws.diagnostics)
-    groups = {"posterior": draws.posterior, "sample_stats": draws.statistics}
-    return Fit(
-        kept,
-        groups | prediction.groups(problem.design.times_seen, settings.chains),
-        abundance,
-        record,
-    )
+    own = dataclasses.replace(settings, seed=sample_seed(settings.seed, problem.counts))
+    draws = sample(problem, target, own, orders)
+    return assemble(problem, draws, settings.seed, settings.tune, extended=graph is not None)
+
+
+def assemble(problem: Problem, draws: Draws, seed: int, tune: int, *, extended: bool) -> Fit:
+    """Judge completed draws and make a fit of them. An `extended` model's code is not kept."""
+    from bayesdiv._fit.record import Record
+    from bayesdiv._fit.result import Fit
+    from bayesdiv._posterior.conditions import assess
+
+    kept, chains = problem, draws.chains
+    if problem.richness_prior is not None:
+        table = TabulatedPrior(problem.grid.richness.round(), problem.log_prior)
+        kept = dataclasses.replace(problem, richness_prior=table)
+    if extended:
+        name = main_part(problem.family).name
+        kept = dataclasses.replace(kept, family=Unavailable(f"{name}, extended"))
+    warnings, open_orders, withdrawn = assess(problem, draws)
+    record = Record(seed, tune, warnings, open_orders, chains.diagnostics, chains.parts, withdrawn)
+    groups = {"posterior": draws.posterior, "sample_stats": chains.statistics}
+    groups |= draws.prediction.groups(problem.design.times_seen, draws.posterior.sizes["chain"])
+    return Fit(kept, groups, chains.abundance, record)
 
 
 def _is_pymc_model(model: Any) -> bool:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,7 +20,7 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.libraries import groups_of
 from bayesdiv._base.netcdf import reading, verify, write_tree
 from bayesdiv._fit.record import Record
-from bayesdiv._model.families import FAMILIES, BuiltIn, Family, Unavailable
+from bayesdiv._model.families import FAMILIES, PART_COLUMNS, BuiltIn, Family, Levels, Unavailable
 from bayesdiv._model.priors import Prior
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.richness import TabulatedPrior
@@ -48,11 +48,15 @@ def write(
         "tune": record.tune,
         "warnings": record.warnings,
         "open_orders": record.open_orders,
+        "withdrawn": record.withdrawn,
+        "parts": None if record.parts is None else record.parts.index.tolist(),
         "diagnosed": record.diagnostics.index.tolist(),
     }
     own = xr.Dataset(attrs={"facts": json.dumps(facts)})
     own.update(sample_variables(problem.counts))
     own.update({name: ("diagnosed", values.values) for name, values in record.diagnostics.items()})
+    if record.parts is not None:
+        own.update({f"part_{name}": ("part", record.parts[name].values) for name in PART_COLUMNS})
     if isinstance(abundance, TabulatedAbundance):
         own["nodes"] = "node", abundance.quadrature.nodes
         own["widths"] = "node", abundance.quadrature.widths
@@ -104,9 +108,12 @@ def _parts(
         {name: arrays[name] for name in ("r_hat", "ess_bulk", "ess_tail")},
         pd.Index(facts["diagnosed"], name="variable"),
     )
-    record = Record(
-        facts["seed"], facts["tune"], facts["warnings"], facts["open_orders"], diagnostics
-    )
+    parts = None
+    if facts.get("parts"):
+        columns = {name: arrays[f"part_{name}"] for name in PART_COLUMNS}
+        parts = pd.DataFrame(columns, pd.Index(facts["parts"], name="part"))
+    outcome = facts["seed"], facts["tune"], facts["warnings"], facts["open_orders"]
+    record = Record(*outcome, diagnostics, parts, facts.get("withdrawn", False))
     return problem, groups, abundance, record
 
 
@@ -114,20 +121,22 @@ def _priors_of(family: Family) -> dict[str, Any] | None:
     if type(family) not in FAMILIES.values():
         return None
     assert isinstance(family, BuiltIn)
-    return {
-        name: {"distribution": prior.distribution, **dict(prior.arguments)}
-        if isinstance(prior, Prior)
-        else prior
-        for name, prior in family.priors.items()
-    }
+    return {item.name: _plain(getattr(family, item.name)) for item in fields(family)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Prior):
+        return {"distribution": value.distribution, **dict(value.arguments)}
+    return _priors_of(value) if isinstance(value, Levels) else value
 
 
 def _family_of(name: str, priors: dict[str, Any] | None) -> Family:
     if priors is None:
         return Unavailable(name)
-    return FAMILIES[name](
-        **{
-            key: Prior(**value) if isinstance(value, dict) else value
-            for key, value in priors.items()
-        }
-    )
+    return FAMILIES[name](**{key: _restored(value) for key, value in priors.items()})
+
+
+def _restored(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    return Prior(**value) if "distribution" in value else Levels(**value)

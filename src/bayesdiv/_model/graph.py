@@ -9,7 +9,8 @@ from scipy import special
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.libraries import quietly
-from bayesdiv._model.families import Dirichlet, Family, Nodes
+from bayesdiv._model.families import Dirichlet, Family, Levels, Nodes, main_part
+from bayesdiv._model.level_kernel import fading, level_classes, slope_of
 from bayesdiv._model.priors import declare
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.quadrature import DEPTH
@@ -31,11 +32,14 @@ def build_model(
     min_count: int = 1,
     name: str = "",
 ) -> pm.Model:
-    """Build the PyMC model that `fit` samples, with N summed out. The arguments are those of `fit`.
+    """Build one family's PyMC model, with N summed out. The arguments are those of `fit`.
 
     Add to it in a `with` block, then sample it yourself or pass it to `fit` as `model`. It holds
     the family's parameters, `location` (about the mean log abundance), the potential
     `cluster_counts`, and `expected_richness`, the mean of N given the parameters.
+
+    A family of several parts has a model for each, as in `Fit.models`. This is then the smooth part
+    of a `Mixture`, or the largest count of `Levels`.
 
     Called with a `name` inside another model, it adds one sample to that model, with its
     variables as `name::variable`. Samples can then share parameters, and `richness_prior` may
@@ -50,12 +54,15 @@ def build_model(
 
 def graph_of(problem: Problem, name: str = "") -> pm.Model:
     """Build the model, and leave the problem on it for `fit` to find."""
+    if (family := main_part(problem.family).family) is not problem.family:
+        problem = problem.under(family)
     grid = problem.grid
     with pm.Model(name) if name else pm.Model(model=None) as model:
         # A flat prior on the scale makes the Poisson likelihood exact for a fixed sample size.
         # The offset is from the paper's minimiser, so that any sampler starts there.
         location = pm.Deterministic("location", problem.start.location + pm.Flat("offset"))
         likelihood = _closed_form if problem.closed_form else _by_quadrature
+        likelihood = _of_levels if type(family) is Levels else likelihood
         log_seen, log_missed = likelihood(problem, location)
         terms = grid.log_multiplicity + _log_prior(problem) + grid.misses * log_missed
         pm.Potential("cluster_counts", log_seen + _log_sum(terms))
@@ -96,6 +103,25 @@ def _closed_form(problem: Problem, location: Any) -> tuple[Any, Any]:
     seen = log_probability(problem.trusted.times_seen.astype(float))
     missed = _log_sum(log_probability(np.arange(float(problem.min_count))))
     return (problem.trusted.clusters.astype(float) * seen).sum(), missed
+
+
+def _of_levels(problem: Problem, location: Any) -> tuple[Any, Any]:
+    """Sharp levels: Σ k_i log π_i, and the log probability of a miss."""
+    assert isinstance(problem.family, Levels)
+    quadrature, least = problem.quadrature, problem.min_count
+    offsets, log_shares = problem.family.declare()
+    x = pm.Deterministic("log_abundance", location + offsets)
+    shares = pm.Deterministic("share", pt.exp(log_shares))
+    times, clusters, near_slope, near_rate, near = level_classes(problem)[:, :, None]
+    terms = (
+        times * (slope_of(quadrature, x, pt) - near_slope) + (near_rate - pt.exp(x)) + log_shares
+    )
+    top = terms.max(axis=1)
+    logs = near[:, 0] + top + pt.log(pt.exp(terms - top[:, None]).sum(axis=1))
+    seen = -(shares * pt.expm1(-pt.exp(x))).sum() - pt.exp(logs[1:least]).sum()
+    log_missed = pt.switch(seen < 0.5, pt.log1p(-pt.minimum(seen, 0.5)), _log_sum(logs[:least]))
+    found = (clusters[:, 0] * logs).sum() / problem.design_effect
+    return found - fading(quadrature, x[-1], pt), log_missed
 
 
 def _by_quadrature(problem: Problem, location: Any) -> tuple[Any, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,6 +68,19 @@ def declare(name: str, prior: Prior | float) -> Any:
         cut = {"lower": 0.0} if prior.distribution == "TruncatedNormal" else {}
         return getattr(pm, prior.distribution)(name, **dict(prior.arguments), **cut)
     return pm.math.constant(np.float64(prior))
+
+
+def log_constant(prior: Prior) -> float:
+    """The terms of a prior's log density that its parameter does not enter."""
+    values = dict(prior.arguments)
+    if prior.distribution == "Gamma":
+        return values["alpha"] * math.log(values["beta"]) - math.lgamma(values["alpha"])
+    constant = -math.log(values["sigma"] * math.sqrt(2 * math.pi))
+    if prior.distribution in ("HalfNormal", "TruncatedNormal"):
+        from scipy import special
+
+        constant -= special.log_ndtr(values.get("mu", 0) / values["sigma"])
+    return constant
 
 
 def widen(prior: Prior | float, factor: float) -> Prior | float:

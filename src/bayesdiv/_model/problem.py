@@ -77,6 +77,12 @@ class Problem:
             raise InputError("a finite total needs every record, so it cannot go with min_count")
         return replace(self, total=total)
 
+    def under(self, family: Family) -> Problem:
+        """The same problem for one part of its family."""
+        part = replace(self, family=family)
+        vars(part)["cap"] = self.cap  # A saved fit's cap may not be today's default.
+        return part
+
     @cached_property
     def design(self) -> Design:
         return design_of(self.counts, self.min_count)

@@ -40,6 +40,7 @@ _DOUBLES, _TABLE = types.CPointer(types.float64), types.float64[:, ::1]
 DENSITY = types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES)
 RECORD = types.int64(types.uint64, types.uint64, _DOUBLES, _DOUBLES, _DOUBLES)
 DESCRIBE = types.void(_TABLE, types.float64[::1], _TABLE, _TABLE)
+_FURTHEST = 150.0
 
 
 def log_posterior(
@@ -49,6 +50,10 @@ def log_posterior(
     position, gradient = numba.carray(position_at, (size,)), numba.carray(gradient_at, (size,))
     data = numba.carray(data_at, (int(data_at[0]),))
     count = leading(data)
+    # Further out an exponential underflows, and a complex division by zero raises an exception.
+    for index in range(1, count):
+        if not abs(position[index]) < _FURTHEST:
+            return 4
     slopes, pulls = np.empty((count, 10)), np.zeros(LOG_PRIOR + 1)
     values = translate(position, data, slopes)
     if part(data, Part.KIND)[0] == Kind.DIRICHLET.value:

@@ -11,7 +11,7 @@ from bayesdiv._native.cache import helper
 
 class Part(enum.IntEnum):
     KIND = 0
-    ANCHOR = 1  # where the location's coordinate is zero, and how that moves with the spread
+    ANCHOR = 1  # see `Kernel._anchor`
     PRIORS = 2  # for each parameter: its `Law` and two arguments
     SAMPLE = 3  # N*, M, min_count and the resolution
     TIMES = 4

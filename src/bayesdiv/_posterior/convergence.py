@@ -11,6 +11,12 @@ from bayesdiv._base.libraries import az, quietly
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 MAX_DIVERGENT = 0.005
+_ASTRAY = 1.1
+
+
+def enough_draws(draws: int) -> bool:
+    """Too few draws cannot reach the limits however well the chains mix."""
+    return draws >= 2 * MIN_ESS
 
 
 def diagnose(draws: xr.Dataset) -> pd.DataFrame:
@@ -33,6 +39,11 @@ def diagnose(draws: xr.Dataset) -> pd.DataFrame:
     result = pd.DataFrame(table, pd.Index(labels, name="variable"))
     result[np.ptp(stacked["x"].values, axis=(0, 1)) == 0] = np.nan
     return result
+
+
+def astray(diagnostics: pd.DataFrame) -> bool:
+    """Tell whether the chains are not just rough, but disagree on where the posterior lies."""
+    return bool(diagnostics["r_hat"].max() > _ASTRAY)
 
 
 def faults(diagnostics: pd.DataFrame, divergent: float) -> list[str]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import math
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,8 @@ import xarray as xr
 
 from bayesdiv._base.grouped import Floats
 from bayesdiv._base.libraries import native_model
-from bayesdiv._model.families import Dirichlet, Flexible, Lognormal, bump_basis
-from bayesdiv._model.priors import Prior
+from bayesdiv._model.families import Dirichlet, Flexible, Lognormal, Mixture, bump_basis
+from bayesdiv._model.priors import Prior, log_constant
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.quadrature import even_abundance
 from bayesdiv._native import coordinates, density
@@ -18,10 +20,16 @@ from bayesdiv._native.cache import compiled
 from bayesdiv._native.layout import Kind, Law, Part, pack
 from bayesdiv._native.richness import concave_majorant
 from bayesdiv._posterior.abundance import Abundance, GammaAbundance, TabulatedAbundance
-from bayesdiv._posterior.sampler import Target
+from bayesdiv._posterior.bridge import Evidence, bridge
+from bayesdiv._posterior.nuts import Target
 from bayesdiv._posterior.shear_plan import plan_shear
 
-_KINDS = {Dirichlet: Kind.GAMMA, Lognormal: Kind.LOGNORMAL, Flexible: Kind.FLEXIBLE}
+_KINDS = {
+    Dirichlet: Kind.GAMMA,
+    Lognormal: Kind.LOGNORMAL,
+    Flexible: Kind.FLEXIBLE,
+    Mixture: Kind.FLEXIBLE,
+}
 _PLACES = {
     "concentration": coordinates.SPREAD,
     "spread": coordinates.SPREAD,
@@ -29,10 +37,13 @@ _PLACES = {
     "floor": coordinates.FLOOR,
 }
 _JITTER = 0.3
+# The spread's coordinate lies this far from `spread`, which the prior fixes, towards the standard
+# deviation of log abundance, which the data fix.
+_FOLLOW = 0.5
 
 
 def has_kernel(family: Any) -> bool:
-    """Tell whether the compiled density covers this family."""
+    """Tell whether the compiled density covers this family, or its smooth part."""
     return type(family) in _KINDS and not isinstance(getattr(family, "roughness", 0), Prior)
 
 
@@ -57,7 +68,7 @@ class Kernel:
             Part.SAMPLE: sample,
             Part.TIMES: counts.times_seen,
             Part.CLUSTERS: counts.clusters,
-            **_grid_parts(problem),
+            **grid_parts(problem),
         }
         if self.kind != Kind.DIRICHLET:
             parts |= _quadrature_parts(problem)
@@ -68,6 +79,33 @@ class Kernel:
         self.bumps = len(parts.get(Part.BUMPS, ()))
         self.size = 1 + len(self.priors) + self.bumps
         self.data = pack(parts)
+        # A gradient's time beside that for a usual sample, by the numbers that it runs through.
+        products = sum(
+            np.size(parts.get(name, ())) for name in (Part.ROW_VALUES, Part.BUMPS, Part.BINS)
+        )
+        self.cost = 0.4 + (products + 20 * self.nodes + 10 * len(parts[Part.CLUSTERS])) / 16_000
+
+    def log_density(self, positions: Floats) -> Floats:
+        """The callback's value at each position."""
+        callback = compiled(density.log_posterior, density.DENSITY, callback=True).ctypes
+        position, gradient, value = np.empty(self.size), np.empty(self.size), np.empty(1)
+        arrays, kind = (position, gradient, value, self.data), ctypes.POINTER(ctypes.c_double)
+        pointers = [array.ctypes.data_as(kind) for array in arrays]
+        values = np.empty(len(positions))
+        for index, row in enumerate(positions):
+            position[:] = row
+            values[index] = -np.inf if callback(self.size, *pointers) else value[0]
+        return values
+
+    def evidence(self, draws: xr.Dataset, values: Floats, rng: np.random.Generator) -> Evidence:
+        """The evidence, with the priors' constants, which the callback leaves out."""
+        log, error = bridge(draws["position"].values, values, self.log_density, rng)
+        free = [prior for prior in self.priors.values() if isinstance(prior, Prior)]
+        # The bumps are standard normal, and so is the idle coordinate of a fixed parameter.
+        normals = self.size - 1 - len(free)
+        return Evidence(
+            log + sum(map(log_constant, free)) - normals * math.log(2 * math.pi) / 2, error
+        )
 
     def describe(self, positions: Floats) -> tuple[Floats, Floats]:
         """Each position's parameters and then its bumps, and its log density at the nodes."""
@@ -116,8 +154,8 @@ class Kernel:
             parameters.coords["bump"] = np.arange(bumps.shape[-1])
         return parameters, TabulatedAbundance.of(self.problem.quadrature, table)
 
-    def _anchor(self) -> tuple[float, float]:
-        """A guess at the location, and at how it falls as more spread hides more species."""
+    def _anchor(self) -> tuple[float, ...]:
+        """A guess at the location, how that falls as more spread hides species, and `_FOLLOW`."""
         counts = self.problem.trusted
         times = counts.times_seen.astype(float)
         if self.kind in (Kind.DIRICHLET, Kind.GAMMA):
@@ -125,7 +163,7 @@ class Kernel:
             return np.log((pairs + 0.5) / counts.sample_size), 0.0
         mean_log = np.average(np.log(times + 0.5), weights=counts.clusters)
         rarest = counts.clusters[times == self.problem.min_count].sum() / counts.observed_species
-        return min(mean_log, np.log(even_abundance(counts))), -0.7 * rarest
+        return min(mean_log, np.log(even_abundance(counts))), -0.7 * rarest, _FOLLOW
 
 
 def native_target(problem: Problem) -> Target:
@@ -140,7 +178,8 @@ def native_target(problem: Problem) -> Target:
         compiled(density.log_posterior, density.DENSITY, callback=True),
         compiled(density.record, density.RECORD, callback=True),
     )
-    return Target(native_model(*callbacks, kernel.data, kernel.size, start), kernel.read)
+    model = native_model(*callbacks, kernel.data, kernel.size, start)
+    return Target(model, kernel.read, kernel.cost, kernel.evidence)
 
 
 def _encode(prior: Prior | float) -> tuple[float, float, float]:
@@ -150,7 +189,7 @@ def _encode(prior: Prior | float) -> tuple[float, float, float]:
     return Law[prior.distribution.upper()], first, second
 
 
-def _grid_parts(problem: Problem) -> dict[Part, Any]:
+def grid_parts(problem: Problem) -> dict[Part, Any]:
     weights = problem.grid.log_multiplicity + problem.log_prior
     possible = np.isfinite(weights)
     unseen, weights = problem.grid.misses[possible], np.maximum(weights[possible], -1e200)

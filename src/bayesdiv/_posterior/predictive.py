@@ -11,6 +11,8 @@ from bayesdiv._model.problem import Problem
 from bayesdiv._posterior.abundance import Abundance
 from bayesdiv._samples.counts import Counts, Integers
 
+_BAD_FIT = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
@@ -20,6 +22,11 @@ class Prediction:
     observed: Integers
     replicated: Integers
     p_value: float
+
+    @property
+    def bad(self) -> bool:
+        """Whether the counts reject the model."""
+        return self.p_value < _BAD_FIT
 
     def groups(self, counts: Counts, chains: int) -> dict[str, xr.Dataset]:
         """ArviZ's groups for the observed and the replicated data."""

@@ -1,130 +1,87 @@
-"""Run NUTS, and try harder until the draws pass their checks."""
+"""Sample a problem, and try harder until the draws pass their checks."""
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesdiv._base.libraries import groups_of, low_rank_options, nutpie, quietly
+from bayesdiv._model.families import Dirichlet, Lognormal
 from bayesdiv._model.problem import Problem
-from bayesdiv._posterior.abundance import Abundance, log_missed
+from bayesdiv._posterior import nuts
+from bayesdiv._posterior.abundance import log_missed
 from bayesdiv._posterior.by_design import communities_of
+from bayesdiv._posterior.chains import Chains, Settings
 from bayesdiv._posterior.communities import Communities
-from bayesdiv._posterior.convergence import MIN_ESS, diagnose, faults
+from bayesdiv._posterior.convergence import diagnose, enough_draws
+from bayesdiv._posterior.effort import Budget
+from bayesdiv._posterior.mixing import Mixer
+from bayesdiv._posterior.predictive import Prediction, predict_clusters
 from bayesdiv._posterior.streams import Stream, stream
 
-
-class _Effort(NamedTuple):
-    tuning: int
-    thinning: int
-    target_accept: float
-
-
-_EFFORTS = (_Effort(1, 1, 0.9), _Effort(2, 4, 0.96), _Effort(4, 12, 0.99))
-
-# nutpie's names for the sampler statistics, and ArviZ's.
-_STATISTICS = {
-    "diverging": "diverging",
-    "energy": "energy",
-    "logp": "lp",
-    "n_steps": "n_steps",
-    "depth": "tree_depth",
-    "step_size": "step_size",
-    "mean_tree_accept": "acceptance_rate",
-}
-
-
-@dataclass(frozen=True)
-class Settings:
-    draws: int
-    tune: int
-    chains: int
-    cores: int | None
-    seed: int
-    progress: bool
-
-
-class Target(NamedTuple):
-    """A model compiled for nutpie, and how to read its draws as parameters and abundances."""
-
-    compiled: Any
-    read: Callable[[xr.Dataset], tuple[xr.Dataset, Abundance]]
+__all__ = ["Draws", "Settings", "complete", "sample"]
 
 
 class Draws(NamedTuple):
+    """A whole posterior. The diagnostics of `chains` cover the reported quantities too."""
+
     posterior: xr.Dataset
-    statistics: xr.Dataset
-    communities: Communities
-    diagnostics: pd.DataFrame
-    faults: list[str]
+    chains: Chains
+    prediction: Prediction
 
 
-def sample(problem: Problem, target: Target, settings: Settings, orders: Sequence[float]) -> Draws:
-    """Return the draws of the first effort that passes, or of the last."""
-    # Too few draws cannot reach the limits however well the chains mix.
-    efforts = _EFFORTS if settings.chains * settings.draws >= 2 * MIN_ESS else _EFFORTS[:1]
-    for attempt, effort in enumerate(efforts):
-        raw, statistics, divergent = _run(target, settings, effort, attempt)
-        parameters, abundance = target.read(raw)
-        diagnostics = diagnose(parameters)
-        if effort is not efforts[-1] and faults(diagnostics, divergent):
-            continue
-        rng = stream(settings.seed, Stream.RICHNESS)
-        missed = log_missed(abundance, problem.min_count)
-        unseen = problem.grid.draw_unseen(problem.log_prior, missed, rng)
-        communities = communities_of(problem, abundance, unseen, settings.seed)
-        quantities = _quantities(communities, orders, settings.chains)
-        # The other quantities rise with these, and the diagnostics are based on ranks.
-        distinct = quantities[["richness", "renyi", "coverage"]].drop_sel(q=0)
-        diagnostics = pd.concat([diagnose(distinct), diagnostics])
-        if not faults(diagnostics, divergent):
+def sample(
+    problem: Problem, target: nuts.Target | None, settings: Settings, orders: Sequence[float]
+) -> Draws:
+    """Return the first draws that pass, or the last that were worth making.
+
+    `target` is the family's smooth part, or None if it has only levels.
+    """
+    mixer = Mixer(problem, settings)
+    if target is None:
+        return complete(problem, mixer.mix(None), settings.seed, orders)
+    # With two parameters, the posterior of a rich sample is no harder than that of a poor one.
+    rigid = type(problem.family) in (Dirichlet, Lognormal)
+    budget = Budget(settings, 0 if rigid else problem.trusted.observed_species, target.cost)
+    for attempt in itertools.count():
+        smooth = nuts.run(target, settings, budget.effort, attempt)
+        chains = mixer.mix(smooth)
+        draws = None if chains.faults else complete(problem, chains, settings.seed, orders)
+        if draws and not draws.chains.faults:
             break
-    statistics.attrs = {"inference_library": "nutpie", "attempts": attempt + 1}
+        # No longer run mends too few draws, a fault of the levels, or a model that does not fit.
+        if (
+            not enough_draws(settings.chains * settings.draws)
+            or not mixer.rests_on_smooth
+            or (draws.prediction if draws else _predict(problem, chains, settings.seed)).bad
+            or not budget.try_harder(float(smooth.statistics["n_steps"].mean()))
+        ):
+            break
+    return draws or complete(problem, chains, settings.seed, orders)
+
+
+def complete(problem: Problem, chains: Chains, seed: int, orders: Sequence[float]) -> Draws:
+    """Give each draw of G, from any sampler, its N, its community and its predicted counts."""
+    missed = log_missed(chains.abundance, problem.min_count)
+    unseen = problem.grid.draw_unseen(problem.log_prior, missed, stream(seed, Stream.RICHNESS))
+    communities = communities_of(problem, chains.abundance, unseen, seed)
+    count = chains.parameters.sizes["chain"]
+    quantities = _quantities(communities, orders, count)
+    # The other quantities rise with these, and the diagnostics are based on ranks.
+    distinct = quantities[["richness", "renyi", "coverage"]].drop_sel(q=0)
+    chains = chains._replace(diagnostics=pd.concat([diagnose(distinct), chains.diagnostics]))
     if problem.total is not None:
-        quantities["unseen_anywhere"] = ("chain", "draw"), unseen.reshape(settings.chains, -1)
-    posterior = quantities.merge(parameters).assign_coords(statistics.coords)
-    return Draws(posterior, statistics, communities, diagnostics, faults(diagnostics, divergent))
+        quantities["unseen_anywhere"] = ("chain", "draw"), unseen.reshape(count, -1)
+    posterior = quantities.merge(chains.parameters).assign_coords(chains.statistics.coords)
+    return Draws(posterior, chains, _predict(problem, chains, seed))
 
 
-def _run(
-    target: Target, settings: Settings, effort: _Effort, attempt: int
-) -> tuple[xr.Dataset, xr.Dataset, float]:
-    """Return the thinned draws and statistics, and the share of divergences."""
-    with quietly():
-        # nutpie's blocking call would answer Ctrl-C with half a trace.
-        running = nutpie.sample(
-            target.compiled,
-            draws=settings.draws * effort.thinning,
-            tune=settings.tune * effort.tuning,
-            chains=settings.chains,
-            cores=settings.cores,
-            seed=int(stream(settings.seed, Stream.SAMPLER, attempt).integers(2**63)),
-            target_accept=effort.target_accept,
-            save_warmup=False,
-            progress_bar=settings.progress and sys.stderr.isatty(),
-            blocking=False,
-            **low_rank_options(),
-        )
-        try:
-            groups = groups_of(running.wait())
-        except KeyboardInterrupt:
-            running.cancel()
-            raise
-    every = groups["sample_stats"][list(_STATISTICS)].rename(_STATISTICS)
-    draws, statistics = (
-        data.isel(draw=slice(None, None, effort.thinning))
-        .assign_coords(draw=np.arange(settings.draws))
-        .drop_attrs()
-        .copy(deep=True)
-        for data in (groups["posterior"], every)
-    )
-    return draws, statistics, max(float(data["diverging"].mean()) for data in (every, statistics))
+def _predict(problem: Problem, chains: Chains, seed: int) -> Prediction:
+    return predict_clusters(problem, chains.abundance, stream(seed, Stream.PREDICTIVE))
 
 
 def _quantities(communities: Communities, orders: Sequence[float], chains: int) -> xr.Dataset:

@@ -17,6 +17,9 @@ class Stream(enum.IntEnum):
     PREDICTIVE = 3
     SPECIES = 4
     REMAINDER = 5
+    LEVELS = 20
+    PARTS = 21
+    EVIDENCE = 22
 
 
 def stream(seed: int, purpose: Stream, *keys: int) -> np.random.Generator:

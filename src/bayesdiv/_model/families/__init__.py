@@ -11,23 +11,33 @@ from bayesdiv._base.grouped import Floats
 from bayesdiv._model.families.contract import BuiltIn, Family, Nodes, Unavailable
 from bayesdiv._model.families.dirichlet import Dirichlet
 from bayesdiv._model.families.flexible import Flexible, bump_basis
+from bayesdiv._model.families.levels import Levels
 from bayesdiv._model.families.lognormal import Lognormal
+from bayesdiv._model.families.mixture import PART_COLUMNS, Mixture, Part, main_part, parts_of
 
 __all__ = [
+    "PART_COLUMNS",
     "BuiltIn",
     "Dirichlet",
     "Family",
     "Flexible",
+    "Levels",
     "Lognormal",
+    "Mixture",
     "Nodes",
+    "Part",
     "Unavailable",
     "bump_basis",
+    "main_part",
+    "parts_of",
 ]
 
 _TAIL_START = 150
 
-FAMILIES: dict[str, Any] = {family.name: family for family in (Flexible, Dirichlet, Lognormal)}
-DEFAULT = "flexible"
+FAMILIES: dict[str, Any] = {
+    family.name: family for family in (Mixture, Flexible, Dirichlet, Lognormal, Levels)
+}
+DEFAULT = "mixture"
 # What `compare_models` takes unless it is told otherwise.
 COMPARED = ("flexible", "dirichlet", "lognormal")
 
@@ -45,15 +55,16 @@ def as_family(model: Any) -> Family:
 
 
 def default_log_prior(family: Family, richness: Floats) -> Floats:
-    """The prior on N: 1/N, with a lighter tail under the flexible family.
+    """The prior on N: 1/N, with a lighter tail under the flexible family and the levels.
 
-    That family holds power laws, under which no sample can tell a thousand rare species from a
-    million rarer ones. With 1/N alone its upper limit would be the end of the grid.
+    The first holds power laws, under which no sample can tell a thousand rare species from a
+    million rarer ones. With 1/N alone its upper limit would be the end of the grid. The levels
+    share that prior, so that it cancels when the two are weighed.
     """
-    tail = 2 * np.log(richness + _TAIL_START) if isinstance(family, Flexible) else 0
+    tail = 2 * np.log(richness + _TAIL_START) if isinstance(family, Flexible | Levels) else 0
     return -np.log(richness) - tail
 
 
 def default_prior_formula(family: Family) -> str:
     """`default_log_prior` as a methods section would give it."""
-    return f"1/(N (N + {_TAIL_START})²)" if isinstance(family, Flexible) else "1/N"
+    return f"1/(N (N + {_TAIL_START})²)" if isinstance(family, Flexible | Levels) else "1/N"

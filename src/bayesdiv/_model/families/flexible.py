@@ -17,7 +17,7 @@ _SIGNED = {"signed": True}
 
 @dataclass(frozen=True)
 class Flexible(BuiltIn):
-    """The default: a generalised gamma, with a floor under the rarest species and smooth bumps.
+    """A generalised gamma, with a floor under the rarest species and smooth bumps.
 
     `spread` is about the standard deviation of log abundance. `skew` is 0 for a lognormal, and
     equals `spread` for a Dirichlet. `floor` is the floor's place in standard deviations from the
@@ -25,13 +25,13 @@ class Flexible(BuiltIn):
     scales the bumps. Unless it is replaced, the prior on N is 1 / (N (N + 150)²).
 
     >>> Flexible(roughness=0.2).floor
-    Prior('Normal', mu=-2.0, sigma=1.8)
+    Prior('Normal', mu=0, sigma=2)
     """
 
     name: ClassVar[str] = "flexible"
-    spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.6, sigma=0.7))
-    skew: Prior | float = field(default=Prior("Normal", mu=1.4, sigma=0.7), metadata=_SIGNED)
-    floor: Prior | float = field(default=Prior("Normal", mu=-2, sigma=1.8), metadata=_SIGNED)
+    spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.8, sigma=0.6))
+    skew: Prior | float = field(default=Prior("Normal", mu=1.8, sigma=0.7), metadata=_SIGNED)
+    floor: Prior | float = field(default=Prior("Normal", mu=0.0, sigma=2.0), metadata=_SIGNED)
     roughness: Prior | float = field(default=0.5, metadata={"deviation": True})
 
     def log_density(self, nodes: Nodes) -> Any:

@@ -1,0 +1,108 @@
+"""Which limits of an interval the sample does not support, and why."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+
+from bayesdiv._model.problem import Problem
+from bayesdiv._model.richness import default_cap
+
+# Values of `open_orders`: entropies of a lower order have only a lower limit, and all do at ALL.
+NONE, RICHNESS, SHANNON, ALL = 0.0, 1.0, 1.5, 2.0
+_WIDE_RATIO = 8
+# An entropy follows richness if ten times the species add a standard deviation, and this at least.
+_FOLLOWS = 0.05
+# Below this coverage, a wrong number of unseen species spoils the Shannon entropy too.
+_WELL_COVERED = 0.9
+
+
+class Limit(NamedTuple):
+    """A warning, and the order below which it leaves entropies with only a lower limit."""
+
+    warning: str
+    open_orders: float = NONE
+
+
+def upper_limit(problem: Problem, posterior: xr.Dataset) -> Limit | None:
+    """Say what sets the upper limits, where the data do not."""
+    if found := _no_repeats(problem):
+        return found
+    cap, more = problem.cap, problem.design.sample_more
+    low, high = np.quantile(posterior["richness"], [0.025, 0.975])
+    orders = _following(posterior)
+    also = {RICHNESS: "", SHANNON: " and the Shannon entropy", ALL: " and the entropies"}[orders]
+    if high > cap / 10 and (problem.max_species is None or cap >= default_cap(problem.trusted)):
+        return Limit(
+            "The posterior reaches the end of the grid, so only a lower limit is known for "
+            f"richness{also}. {more.capitalize()}, or set max_species from a regional list.",
+            orders,
+        )
+    if high > problem.trusted.observed_species and high >= cap - 0.1 * (cap - low):
+        return Limit(
+            f"Richness presses against max_species = {cap:,}: that cap, not the sample, sets the "
+            f"upper limit of richness{also}. Check that the cap is right."
+        )
+    if high > _WIDE_RATIO * low:
+        hill = np.quantile(posterior["hill"].sel(q=1), [0.025, 0.975])
+        entropies = " So do the entropies." if hill[1] > _WIDE_RATIO * hill[0] else ""
+        return Limit(
+            f"Richness rests mostly on the prior: its interval spans a factor of {high / low:.0f}, "
+            f"and the truth may lie above it.{entropies} Rely on the lower limit, or {more}."
+        )
+    return None
+
+
+def withdrawn(problem: Problem, posterior: xr.Dataset, open_orders: float) -> Limit | None:
+    """Take back the lower limits of a fit that has failed, where they rest on its model.
+
+    That is so where no other limit is left, or where the lower limit of richness lies above
+    Chao's, which holds for any distribution of abundance.
+    """
+    counts = problem.trusted
+    chao = counts.singletons * (counts.singletons - 1) / (2 * counts.doubletons + 2)
+    if not open_orders and np.quantile(posterior["unseen"], 0.025) <= chao:
+        return None
+    covered = np.median(posterior["coverage"]) >= _WELL_COVERED
+    orders = max(open_orders, RICHNESS if covered else SHANNON)
+    return Limit(
+        "Such a fit supports no limit of its own, so the lower limit given for richness"
+        f"{'' if orders == RICHNESS else ' and for any open entropy'} is the sample's own value: "
+        f"there are at least {counts.observed_species:,} species.",
+        orders,
+    )
+
+
+def _no_repeats(problem: Problem) -> Limit | None:
+    """Only species seen more often than they must be tell how many were missed."""
+    counts, least, design = problem.trusted, problem.min_count, problem.design
+    repeats = counts.sample_size - least * counts.observed_species
+    rarest = int(counts.clusters[counts.times_seen == least].sum())
+    share = rarest / (counts.observed_species + repeats)
+    if share < 0.95 and (repeats > 2 or share <= 0.5):
+        return None
+    if least == 1:
+        kind = f"are {design.seen_once}{', with almost no repeats' if repeats else ''}"
+    else:
+        kind = f"that min_count={least} keeps were seen exactly {least} times"
+    return Limit(
+        f"{'Almost all' if repeats else 'All'} species {kind}, so only a lower limit is known for "
+        f"richness and the entropies. {design.sample_more.capitalize()}.",
+        ALL,
+    )
+
+
+def _following(posterior: xr.Dataset) -> float:
+    """The `open_orders` that cover the entropies which rise with richness in its upper half."""
+    logs = np.log(posterior["richness"].values.ravel())
+    upper = logs >= np.median(logs)
+    for order, orders in ((2, ALL), (1, SHANNON)) if np.ptp(logs[upper]) else ():
+        entropy = posterior["renyi"].sel(q=order).values.ravel()
+        line = stats.linregress(logs[upper], entropy[upper])
+        if (line.slope - 3 * line.stderr) * math.log(10) > max(_FOLLOWS, entropy.std()):
+            return orders
+    return RICHNESS
