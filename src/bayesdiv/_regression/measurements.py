@@ -36,9 +36,11 @@ _SMALL_SIZE, _SMALL_COVERAGE = 0.1, 0.3
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """`table` has a row per sample: `value` and `error` on the scale of the effects, `effort`,
-    `coverage`, `observed`, and the `quantiles` of the fit's own draws. `limits` are the samples left out for
-    having only a lower limit, with their quantiles.
+    """The samples' responses, and where they were measured.
+
+    `table` has a row per sample: `value` and `error` on the scale of the effects, and the fit's
+    own `effort`, `coverage`, `observed` and `quantiles`. `limits` has the same for the samples
+    that are left out for having only a lower limit.
     """
 
     response: Response
