@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # More pairs than this get a line each, with these quantities.
 _IN_FULL = 6
 _BRIEF = ("shared_richness", "sorensen", "horn")
+_COLUMNS = 10
 _LEGEND = (
     "The indices are similarities: 0 if no species is shared, 1 if the communities are the same."
 )
@@ -124,10 +125,23 @@ def _pairs(args: argparse.Namespace, samples: Any) -> int:
 def _matrix(args: argparse.Namespace, pairs: Overlaps, samples: Any) -> int:
     if left_out := [name for name in samples if name not in pairs.sites]:
         say(f"Note: the matrix leaves out {listed(left_out)}.")
+    matrix = pairs.matrix(args.matrix)
     say(f"The matrix holds dissimilarities: 1 - {args.matrix}, as posterior medians.")
     # vegan and scikit-bio both take a blank corner for the mark of a labelled matrix.
-    rows = [{"": name, **row} for name, row in pairs.matrix(args.matrix).to_dict("index").items()]
-    return write_results(rows, args)
+    rows = [{"": name, **row} for name, row in matrix.to_dict("index").items()]
+    return write_results(rows, args, lambda: _print_matrix(matrix))
+
+
+def _print_matrix(matrix: pd.DataFrame) -> None:
+    """Number the columns as the rows are, and print them a few at a time."""
+    for start in range(0, len(matrix), _COLUMNS):
+        if start:
+            print_text()
+        print_table(
+            {"sample": f"{j} {name}"}
+            | {k: f"{value:.3f}" for k, value in enumerate(row[start:][:_COLUMNS], start + 1)}
+            for j, (name, row) in enumerate(zip(matrix.index, matrix.to_numpy(), strict=True), 1)
+        )
 
 
 def _print_pairs(args: argparse.Namespace, table: pd.DataFrame) -> None:
