@@ -13,33 +13,62 @@ if _typing.TYPE_CHECKING:
     from bayesdiv import theory as theory
     from bayesdiv._base.errors import InputError
     from bayesdiv._baselines.table import baselines
-    from bayesdiv._fit.result import Fit, load
+    from bayesdiv._fit.from_trace import from_trace
+    from bayesdiv._fit.result import Fit
     from bayesdiv._fit.solve import fit
     from bayesdiv._minimise import Baseline, minimise
-    from bayesdiv._model.families import Dirichlet, Family, Flexible, Lognormal, Nodes
+    from bayesdiv._model.families import (
+        Dirichlet,
+        Family,
+        Flexible,
+        Levels,
+        Lognormal,
+        Mixture,
+        Nodes,
+    )
     from bayesdiv._model.graph import build_model
     from bayesdiv._model.priors import Prior
+    from bayesdiv._overlap.api import overlap, partition
+    from bayesdiv._overlap.many import overlap_many
+    from bayesdiv._overlap.pairs import Overlaps
+    from bayesdiv._overlap.results import Overlap, Partition
     from bayesdiv._questions.contrasts import contrast
     from bayesdiv._questions.curves import accumulation
     from bayesdiv._questions.diversity import diversity
     from bayesdiv._questions.models import compare_models
     from bayesdiv._questions.planning import effort, new_species
+    from bayesdiv._questions.prior import prior_predictive
     from bayesdiv._questions.sensitivity import prior_sensitivity
     from bayesdiv._questions.traits import trait_mean
+    from bayesdiv._regression.effects import Effects
+    from bayesdiv._regression.solve import regress
     from bayesdiv._samples.counts import Counts
     from bayesdiv._samples.examples import example
     from bayesdiv._samples.units import Units
+    from bayesdiv._saved import load
     from bayesdiv._survey.fitting import fit_many
     from bayesdiv._survey.survey import Survey
     from bayesdiv._tables.reader import read_table
     from bayesdiv._tables.table import Table
 
 _HOMES = {
+    "regress": "_regression.solve",
+    "Effects": "_regression.effects",
+    "overlap": "_overlap.api",
+    "partition": "_overlap.api",
+    "overlap_many": "_overlap.many",
+    "Overlap": "_overlap.results",
+    "Partition": "_overlap.results",
+    "Overlaps": "_overlap.pairs",
+    "Levels": "_model.families",
+    "Mixture": "_model.families",
+    "load": "_saved",
+    "from_trace": "_fit.from_trace",
+    "prior_predictive": "_questions.prior",
     "fit": "_fit.solve",
     "Fit": "_fit.result",
     "fit_many": "_survey.fitting",
     "Survey": "_survey.survey",
-    "load": "_fit.result",
     "build_model": "_model.graph",
     "Prior": "_model.priors",
     "Dirichlet": "_model.families",
@@ -71,12 +100,18 @@ __all__ = [
     "Baseline",
     "Counts",
     "Dirichlet",
+    "Effects",
     "Family",
     "Fit",
     "Flexible",
     "InputError",
+    "Levels",
     "Lognormal",
+    "Mixture",
     "Nodes",
+    "Overlap",
+    "Overlaps",
+    "Partition",
     "Prior",
     "Survey",
     "Table",
@@ -92,11 +127,17 @@ __all__ = [
     "example",
     "fit",
     "fit_many",
+    "from_trace",
     "load",
     "minimise",
     "new_species",
+    "overlap",
+    "overlap_many",
+    "partition",
+    "prior_predictive",
     "prior_sensitivity",
     "read_table",
+    "regress",
     "trait_mean",
 ]
 

@@ -19,7 +19,11 @@ def test_summary_has_the_observed_values_and_the_posterior_quantiles(spider_fit)
     table, shares = fit.summary(prob=0.9), SPIDERS.abundances / 168
     entropy, simpson = special.entr(shares).sum(), 1 / (shares**2).sum()
     observed = {"richness": 26, "unseen": 0, "shannon": entropy, "renyi2": np.log(simpson)}
-    observed |= {"hill1": np.exp(entropy), "hill2": simpson, "coverage": 1}
+    observed |= {
+        "hill1": np.exp(entropy),
+        "hill2": simpson,
+        "coverage": 1 - 12 / 168 * 167 * 12 / (167 * 12 + 2 * 4),
+    }
     assert table["observed"].to_dict() == pytest.approx(observed)
     assert table.index.tolist() == list(observed)
     expected = np.quantile(fit.idata.posterior["shannon"], [0.5, 0.05, 0.95])

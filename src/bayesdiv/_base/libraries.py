@@ -43,6 +43,16 @@ def container(groups: Mapping[str, xr.Dataset]) -> Any:
     return az.InferenceData(**named) if OLD_ARVIZ else xr.DataTree.from_dict(named)
 
 
+def add_group(idata: Any, name: str, group: xr.Dataset) -> None:
+    """Put a group into either container, in place of any of that name."""
+    if isinstance(idata, xr.DataTree):
+        idata[name] = group
+        return
+    if name in idata.groups():
+        delattr(idata, name)
+    idata.add_groups({name: group})
+
+
 def groups_of(idata: Any) -> dict[str, xr.Dataset]:
     """The datasets in either container."""
     if isinstance(idata, xr.DataTree):

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 import xarray as xr
 
@@ -52,6 +53,14 @@ def reading(path: str | os.PathLike[str], what: str) -> Iterator[tuple[dict[Any,
         raise InputError(
             f"{path} is not a saved bayesdiv {what}, or is damaged ({error})"
         ) from error
+
+
+def kind_of(path: str | os.PathLike[str]) -> str:
+    """What a file says that it holds. One that says nothing is left for `reading` to judge."""
+    with contextlib.suppress(Exception), h5py.File(Path(path).expanduser()) as file:
+        kind = file.attrs["bayesdiv_kind"]
+        return kind.decode() if isinstance(kind, bytes) else str(kind)
+    return "fit"
 
 
 def verify(attributes: Mapping[Any, Any], groups: Groups) -> None:

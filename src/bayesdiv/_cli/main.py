@@ -22,6 +22,8 @@ COMMANDS = [
     "contrast",
     "plan",
     "curves",
+    "regress",
+    "overlap",
     "report",
 ]
 

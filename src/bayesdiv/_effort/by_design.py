@@ -52,7 +52,7 @@ def own_coverage(problem: Problem, size: int) -> float:
     """The classical estimate of the coverage of so much of the sample (Chao and Jost 2012)."""
     design, effort = problem.design, problem.design.effort
     if isinstance(design, UnitsDesign):
-        times, amounts = design.incidence, design.totals.abundances.astype(float)
+        times, amounts = design.each_species, design.totals.abundances.astype(float)
     else:
         times = design.trusted.times_seen
         amounts = times * design.trusted.clusters.astype(float)
@@ -66,7 +66,7 @@ def own_coverage(problem: Problem, size: int) -> float:
 
 def _surveyed(design: UnitsDesign) -> Occupied:
     """The sample as a finite area of its own."""
-    amounts, found = design.totals.abundances.astype(float), design.incidence.astype(float)
+    amounts, found = design.totals.abundances.astype(float), design.each_species.astype(float)
     scatter = np.zeros_like(amounts)
     if design.matrix is not None:
         scatter = np.maximum(design.matrix.power(2).sum(axis=0) * found / amounts**2 - 1, 0)

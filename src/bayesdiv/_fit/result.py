@@ -14,8 +14,9 @@ import pandas as pd
 import xarray as xr
 
 from bayesdiv._base.errors import check_share
-from bayesdiv._base.libraries import container
+from bayesdiv._base.libraries import add_group, container
 from bayesdiv._base.quantities import readable
+from bayesdiv._fit.for_arviz import log_likelihood, with_classes
 from bayesdiv._fit.record import Record
 from bayesdiv._fit.storage import read, write
 from bayesdiv._fit.view import View
@@ -35,16 +36,24 @@ class Fit:
     def __init__(
         self, problem: Problem, groups: dict[str, xr.Dataset], abundance: Abundance, record: Record
     ) -> None:
-        self._idata = container(groups)
+        self._groups = groups
         unseen = groups["posterior"]["unseen" if problem.total is None else "unseen_anywhere"]
         seed = sample_seed(record.seed, problem.counts)
         communities = communities_of(problem, abundance, unseen.values.ravel(), seed)
         self._view = View(problem, groups["posterior"], communities, record)
 
-    @property
+    @cached_property
     def idata(self) -> Any:
         """The draws, sampler statistics, data and predictions, in ArviZ's own container."""
-        return self._idata
+        return container(with_classes(self._groups))
+
+    def compute_log_likelihood(self) -> Any:
+        """Add the group `log_likelihood` to `idata` and return that, for `az.loo` and `az.compare`.
+
+        An observation is one species' times seen, given that it was seen at all.
+        """
+        add_group(self.idata, "log_likelihood", log_likelihood(self._view))
+        return self.idata
 
     @property
     def counts(self) -> Sample:
@@ -135,8 +144,7 @@ class Fit:
             estimate, low, high = np.quantile(
                 draws, [0.5, tail, 1 - tail], method="inverted_cdf" if whole else "linear"
             )
-            if self._view.record.withdrawn and self._view.lower_limit_only(quantity):
-                low = min(low, self._view.observed(quantity, base))
+            low = min(low, self._view.surest_limit(quantity, base))
             rows[quantity.name] = {
                 "observed": self._view.observed(quantity, base),
                 "estimate": float(estimate),
@@ -169,7 +177,7 @@ class Fit:
     def predicted_clusters(self, prob: float = 0.95) -> pd.DataFrame:
         """Tabulate observed against posterior predictive numbers of species, by times seen."""
         tail = (1 - check_share("prob", prob)) / 2
-        replicated = self.idata.posterior_predictive["binned"]
+        replicated = self._groups["posterior_predictive"]["binned"]
         edges = replicated["bin"].values.tolist()
         ends = [*(edge - 1 for edge in edges[1:]), None]
         labels = [
@@ -178,7 +186,7 @@ class Fit:
         ]
         limits = np.quantile(replicated, [0.5, tail, 1 - tail], (0, 1), method="inverted_cdf")
         table = dict(zip(("estimate", "low", "high"), limits, strict=True))
-        observed = {"observed": self.idata.observed_data["binned"].values}
+        observed = {"observed": self._groups["observed_data"]["binned"].values}
         return pd.DataFrame(observed | table, pd.Index(labels, name="times_seen"))
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -213,5 +221,5 @@ class Fit:
 
 
 def load(path: str | os.PathLike[str]) -> Fit:
-    """Open a fit that `Fit.save` wrote, in this or any earlier release."""
+    """Open a fit that `Fit.save` wrote."""
     return read(path, Fit)

@@ -135,7 +135,18 @@ class View:
 
     def lower_limit_only(self, quantity: Quantity) -> bool:
         """Tell if the data set only a lower limit for a quantity."""
-        return quantity.kind != "coverage" and min(quantity.order, 1) < self.record.open_orders
+        return quantity.kind != "coverage" and min(quantity.order, 1.9) < self.record.open_orders
+
+    def surest_limit(self, quantity: Quantity, base: float | None = None) -> float:
+        """The most that a lower limit may claim: where the model has failed, what was observed."""
+        failed = self.record.withdrawn and self.lower_limit_only(quantity)
+        return self.observed(quantity, base) if failed else np.inf
+
+    def log_likelihood(self, times_seen: Floats) -> Floats:
+        """The log chance that an observed species was seen so often, with a row per draw."""
+        abundance = self.communities.abundance
+        seen = abundance.at_least(np.array([float(self.problem.min_count)]))
+        return abundance.log_probability(times_seen) - np.log(seen)
 
 
 def view(fit: Any) -> View:

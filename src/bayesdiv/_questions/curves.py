@@ -65,15 +65,15 @@ def _curves(fit: Fit, sizes: list[int], orders: list[float], prob: float) -> pd.
     columns = {"observed": view(fit).rarefied(sizes, orders)}
     columns |= answers.interval(draws, prob)
     quantities = [*map(answers.hill_quantity, orders), Quantity("coverage")]
-    tables = {
-        quantity.name: pd.DataFrame(
-            {name: values[:, j] for name, values in columns.items()}
-            | {
-                "unit": view(fit).unit(quantity),
-                "lower_limit_only": answers.is_open(fit, quantity, floats),
-            },
-            pd.Index(sizes, name="size"),
+    tables = {}
+    for j, quantity in enumerate(quantities):
+        own, flag = (
+            {name: x[:, j] for name, x in columns.items()},
+            answers.is_open(fit, quantity, floats),
         )
-        for j, quantity in enumerate(quantities)
-    }
+        own["low"] = np.minimum(
+            own["low"], np.where(flag, view(fit).surest_limit(quantity), np.inf)
+        )
+        labels = {"unit": view(fit).unit(quantity), "lower_limit_only": flag}
+        tables[quantity.name] = pd.DataFrame(own | labels, pd.Index(sizes, name="size"))
     return pd.concat(tables, names=["quantity"])

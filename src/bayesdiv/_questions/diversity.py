@@ -28,7 +28,10 @@ _FULLEST = 0.9999
 
 
 class Measure(NamedTuple):
-    """One quantity of one fit. `limits` replaces `low` or `high` where the data set none."""
+    """One quantity of one fit. `limits` replaces `low` or `high` where the data set none.
+
+    `low` is never above `surest`.
+    """
 
     draws: Floats
     observed: float
@@ -36,9 +39,11 @@ class Measure(NamedTuple):
     lower_limit_only: bool
     whole: bool = False
     limits: Mapping[str, float] = {}
+    surest: float = math.inf
 
     def row(self, prob: float) -> dict[str, Any]:
         limits = answers.interval(self.draws, prob, whole=self.whole) | dict(self.limits)
+        limits["low"] = min(limits["low"], self.surest)
         flags = {"unit": self.unit, "lower_limit_only": self.lower_limit_only and not self.limits}
         return {"observed": float(self.observed), **limits, **flags}
 
@@ -123,6 +128,7 @@ class Standard:
                 seen.unit(quantity, self.base),
                 seen.lower_limit_only(quantity),
                 whole=quantity.kind in ("richness", "unseen"),
+                surest=seen.surest_limit(quantity, self.base),
             )
             for quantity, draws in seen.draws(self.orders, self.base).items()
             if quantity in wanted
@@ -150,7 +156,10 @@ class Standard:
                     values = quantity.of_entropy(np.log(np.maximum(values, 1)), self.base)
                 flag = bool(answers.is_open(fit, quantity, far))
                 unit = seen.unit(quantity, self.base)
-                measures[quantity.name] = Measure(values[:-1], values[-1], unit, flag)
+                surest = seen.surest_limit(quantity, self.base) if flag else math.inf
+                measures[quantity.name] = Measure(
+                    values[:-1], values[-1], unit, flag, surest=surest
+                )
         endless = sought and (measures["richness"].lower_limit_only or math.isinf(far))
         return measures | {
             "coverage": Measure(coverage, observed[-1], seen.unit(Quantity("coverage")), False),

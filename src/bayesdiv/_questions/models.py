@@ -14,7 +14,7 @@ from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.grouped import Floats
 from bayesdiv._fit.solve import fit as fit_model
 from bayesdiv._fit.view import view
-from bayesdiv._model.families import FAMILIES, Family, as_family
+from bayesdiv._model.families import COMPARED, Family, as_family
 from bayesdiv._posterior.streams import resolve_seed
 from bayesdiv._questions.answers import named_fits
 from bayesdiv._samples.units import as_sample
@@ -37,8 +37,9 @@ def compare_models(
 ) -> pd.DataFrame:
     """Rank models by PSIS-LOO (Vehtari, Gelman and Gabry 2017), best first.
 
-    `counts` is one sample, which is fitted under each of `models` (by default all three) with the
-    further `options` of `fit`. It may instead be a list or a mapping of fits to one sample.
+    `counts` is one sample, which is fitted under each of `models` with the further `options` of
+    `fit`; by default, under the three smooth families. It may instead be a list or a mapping of
+    fits to one sample.
 
     The unit left out is one observed species, whose likelihood is that of its count given that it
     was seen at all (or `min_count` times). The result is the table of the installed ArviZ's
@@ -72,7 +73,7 @@ def compare_models(
 
 def check_models(models: Any) -> dict[str, Family]:
     """Name each of the families to compare."""
-    models = FAMILIES.keys() if models is None else models
+    models = COMPARED if models is None else models
     if isinstance(models, str) or not isinstance(models, Iterable):
         raise InputError(f"models must be a list of two models or more, not {models!r}")
     if isinstance(models, Mapping):
@@ -124,10 +125,9 @@ def leave_one_out(fit: Fit) -> pd.DataFrame:
     """`elpd`, `p` and `pareto_k` of one species with each of the distinct counts."""
     from bayesdiv._base.libraries import pointwise_loo
 
-    times, abundance = view(fit).trusted.times_seen.astype(float), view(fit).communities.abundance
+    times = view(fit).trusted.times_seen.astype(float)
     knots = _knots(times)
-    seen = abundance.at_least(np.array([float(fit.min_count)]))
-    log_likelihood = abundance.log_probability(knots) - np.log(seen)
+    log_likelihood = view(fit).log_likelihood(knots)
     shape = view(fit).posterior.sizes["chain"], -1, knots.size
     elpd, pareto_k = pointwise_loo(log_likelihood.reshape(shape))
     within = scipy.special.logsumexp(log_likelihood, axis=0) - np.log(len(log_likelihood))

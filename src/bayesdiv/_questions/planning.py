@@ -49,6 +49,7 @@ def new_species(
         estimate, low, high = map(counts.quantile, levels)
         columns = {"mean": counts.mean.mean(axis=0), "estimate": estimate}
         flag = answers.is_open(one, _RICHNESS, seen.effort + floats)
+        low[flag & seen.record.withdrawn] = 0
         return pd.DataFrame(
             columns | {"low": low, "high": high, "unit": "species", "lower_limit_only": flag},
             pd.Index(sizes, name="more"),
@@ -94,6 +95,8 @@ def effort(
             row = answers.interval(np.ceil(crossing.size[:, 0]), prob, whole=True)
             reach = np.inf if target == "share" else seen.effort + row["high"]
             flag = bool(answers.is_open(one, _RICHNESS, reach) or np.isinf(row["high"]))
+            if flag and seen.record.withdrawn:
+                row["low"] = 0.0
             rows.append(row | {"unit": f"more {seen.effort_noun}s", "lower_limit_only": flag})
         return pd.DataFrame(rows, pd.MultiIndex.from_tuples(targets, names=["target", "level"]))
 

@@ -16,7 +16,6 @@ from bayesdiv._base.grouped import Floats
 from bayesdiv._fit.solve import solve
 from bayesdiv._fit.view import view
 from bayesdiv._model.families import BuiltIn, Unavailable, default_log_prior
-from bayesdiv._model.priors import widen
 from bayesdiv._model.problem import Problem
 from bayesdiv._questions.answers import check_fit
 
@@ -83,15 +82,8 @@ def prior_sensitivity(
 def _variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
     family: Any = problem.family
     for name, factor in _SHAPES.items() if isinstance(family, BuiltIn) else ():
-        # A fixed roughness is itself a standard deviation: that of the bumps' prior.
-        priors = {
-            key: prior * factor
-            if key == "roughness" and isinstance(prior, float)
-            else widen(prior, factor)
-            for key, prior in family.priors.items()
-        }
-        if priors != family.priors:
-            yield name, dataclasses.replace(problem, family=type(family)(**priors))
+        if (other := family.widened(factor)) != family:
+            yield name, dataclasses.replace(problem, family=other)
     for name, power in _TAILS.items():
         yield name, dataclasses.replace(problem, richness_prior=partial(_tilted, problem, power))
 

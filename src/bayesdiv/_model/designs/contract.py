@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import ClassVar, Protocol
 
 from bayesdiv._model.quadrature import Quadrature
-from bayesdiv._samples.counts import Counts
+from bayesdiv._samples.counts import Counts, Integers
 
 
 class Design(Protocol):
@@ -27,6 +27,10 @@ class Design(Protocol):
     @property
     def totals(self) -> Counts:
         """The trusted species' amounts, whose shares the entropies describe."""
+
+    @property
+    def each_species(self) -> Integers:
+        """How often each trusted species was seen, in the order of `totals.abundances`."""
 
     @property
     def effort(self) -> int:

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from bayesdiv._base.text import counted
 from bayesdiv._model.quadrature import Quadrature, even_abundance, place_nodes
-from bayesdiv._samples.counts import Counts
+from bayesdiv._samples.counts import Counts, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,10 @@ class IndividualsDesign:
     @property
     def totals(self) -> Counts:
         return self.trusted
+
+    @property
+    def each_species(self) -> Integers:
+        return self.trusted.abundances
 
     @property
     def effort(self) -> int:

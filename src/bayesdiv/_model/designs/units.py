@@ -51,13 +51,12 @@ class UnitsDesign:
         )
 
     @cached_property
-    def incidence(self) -> Integers:
-        """The trusted species' numbers of units, in the order of `totals.abundances`."""
+    def each_species(self) -> Integers:
         return self.sample.incidence[self._kept]
 
     @cached_property
     def matrix(self) -> sparse.csc_array | None:
-        """The trusted species' columns, in the same order, as floats."""
+        """The trusted species' columns, in the order of `totals.abundances`, as floats."""
         whole = self.sample.matrix
         return None if whole is None else whole[:, self._kept].astype(float)
 
@@ -72,9 +71,9 @@ class UnitsDesign:
             return 1.0
         ratios = [1.0]
         for most in (self.min_count, self.min_count + 1):
-            rare = self.incidence <= min(most, self.effort - 1)
+            rare = self.each_species <= min(most, self.effort - 1)
             if rare.any():
-                share = self.incidence[rare] / self.effort
+                share = self.each_species[rare] / self.effort
                 per_unit = np.bincount(self.matrix[:, rare].indices, minlength=self.effort)
                 ratios.append(float(per_unit.var() / (share @ (1 - share))))
         return max(ratios)

@@ -15,13 +15,27 @@ from scipy import optimize, sparse, special
 
 from bayesdiv._base.grouped import Floats
 
-K = {"borrow": 6.0, "own": 0}
+K = {
+    "borrow": 6.0,
+    "own": 0,
+    "curve": 1,
+    "link": 0.9,
+    "loose": 1,
+    "em": 0,
+    "nu": 3,
+    "up": 1,
+    "couple": 1,
+    "kurt": 0,
+    "dscale": 1,
+}
 # A species' posterior is tabulated at these normal scores, from a grid in its own deviations.
 _SCORES = np.linspace(-4, 4, 33)
 _COARSE, _FINE = np.linspace(-6, 6, 17), np.linspace(-9, 9, 145)
 # Normal priors on the line's intercept, its slope, the step up for a species in every unit, the
 # log scatter about the line, and that scatter's step up.
-_PRIOR_MEAN, _PRIOR_SD = np.array([0.0, 0.7, 0.5, -0.3, 0.3]), np.array([3.0, 0.7, 2.0, 0.7, 0.7])
+_PRIOR_MEAN = np.array([0.0, 0.5, 0.5, 0.3, -0.3, 0.3, 0.0])
+_PRIOR_SD = np.array([3.0, 0.7, 2.0, 0.7, 0.7, 0.7, 0.4])
+_SCATTER = [0, 2, 3]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +49,9 @@ class Clumps:
     quantiles: Floats
     dispersion: Floats
     pull: Floats
+    centre: Floats
+    scatter: Floats
+    link: Floats
 
     @classmethod
     def of(cls, matrix: sparse.csc_array) -> Clumps:
@@ -45,20 +62,34 @@ class Clumps:
         data = _Data(np.append(found, 1e-9), np.append(extra, 0), dispersion)
         share = np.append(found, 1) / units
         occupancy = np.log(-np.log1p(-share * units / (units + 1)))
-        terms = np.column_stack([np.ones_like(share), occupancy, share**units])
+        terms = np.column_stack(
+            [np.ones_like(share), occupancy, share**units, np.exp(occupancy) * K["curve"]]
+        )
         line = _fit_line(data, terms)
         centre, scatter = _prior(line, terms)
+        base = scatter = scatter * K["loose"]
+        for _ in range(K["em"]):
+            points, weights, _ = data.posterior(centre, scatter, _COARSE)
+            z2 = (weights * (points - centre[:, None]) ** 2).sum(axis=1) / base**2
+            scatter = base * np.sqrt((K["nu"] + z2) / (K["nu"] + 1) * K["up"])
         points, weights, _ = data.posterior(centre, scatter, _FINE)
         mean = (weights * points).sum(axis=1)
         borrowed = np.minimum((weights * (points - mean[:, None]) ** 2).sum(axis=1) / scatter**2, 1)
-        information = (terms.T * (1 - borrowed) / scatter**2) @ terms + np.diag(_PRIOR_SD[:3] ** -2)
+        information = (terms.T * (1 - borrowed) / scatter**2) @ terms + np.diag(_PRIOR_SD[:4] ** -2)
         pull = borrowed[:, None] * terms @ np.linalg.cholesky(np.linalg.inv(information))
-        return cls(_quantiles(points, weights), dispersion, pull)
+        rate = np.exp(occupancy)
+        vagueness = np.sqrt(np.expm1(rate) / units) / rate
+        link = np.clip((line[1] + line[3] * rate * K["curve"]) * vagueness / scatter, 0, K["link"])
+        return cls(_quantiles(points, weights), dispersion, pull, centre, scatter, link)
 
-    def draw(self, scores: Floats, rng: np.random.Generator) -> Floats:
+    def draw(
+        self, scores: Floats, by_occupancy: Floats, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
         """Read e at normal `scores`: a row per draw, a column per species."""
-        shift = rng.standard_normal((len(scores), 3)) @ self.pull[:-1].T
-        return np.exp(_read(self.quantiles[:-1], scores) + shift)
+        shift = rng.standard_normal((len(scores), 4)) @ self.pull[:-1].T
+        logs, link = _read(self.quantiles[:-1], scores), self.link[:-1]
+        above = (logs - self.centre[:-1]) / self.scatter[:-1]
+        return np.exp(logs + shift), link * above + np.sqrt(1 - link**2) * by_occupancy
 
     def stranger(self, scores: Floats) -> Floats:
         """The same for a species of which nothing is known but that it is rare."""
@@ -117,11 +148,11 @@ def _dispersions(found: Floats, extra: Floats, pairs: Floats) -> Floats:
     each = (weight * own + K["borrow"] * common) / (weight + K["borrow"])
     if K["own"]:
         each = np.maximum(each, np.where(weight > 1, own, 0))
-    return np.append(each, common)
+    return np.append(each, common) * K["dscale"]
 
 
 def _prior(line: Floats, terms: Floats) -> tuple[Floats, Floats]:
-    return terms @ line[:3], np.exp(terms[:, ::2] @ line[3:])
+    return terms @ line[:4], np.exp(terms[:, _SCATTER] @ line[4:])
 
 
 def _fit_line(data: _Data, terms: Floats) -> Floats:
@@ -132,12 +163,12 @@ def _fit_line(data: _Data, terms: Floats) -> Floats:
         points, weights, total = data.posterior(centre, scatter, _COARSE)
         z, off = (points - centre[:, None]) / scatter[:, None], (line - _PRIOR_MEAN) / _PRIOR_SD
         by_centre, by_scatter = (weights * z).sum(1) / scatter, (weights * z**2).sum(1) - 1
-        gradient = np.concatenate([by_centre @ terms, by_scatter @ terms[:, ::2]])
+        gradient = np.concatenate([by_centre @ terms, by_scatter @ terms[:, _SCATTER]])
         return off @ off / 2 - total.sum(), off / _PRIOR_SD - gradient
 
     start = _PRIOR_MEAN.copy()
-    start[0] = np.mean(np.log((data.extra + 0.5) / data.found)[:-1] - terms[:-1, 1:] @ start[1:3])
-    limits = [(-30, 30), (-5, 5), (-20, 20), (-3, 2), (-2, 3)]
+    start[0] = np.mean(np.log((data.extra + 0.5) / data.found)[:-1] - terms[:-1, 1:] @ start[1:4])
+    limits = [(-30, 30), (-5, 5), (-20, 20), (-5, 5), (-3, 2), (-2, 3), (-1, 1)]
     return optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=limits, tol=1e-10).x
 
 

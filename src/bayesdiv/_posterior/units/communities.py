@@ -61,9 +61,11 @@ class UnitCommunities(Communities):
         for first in range(0, len(self), step):
             log_density = self.abundance.log_density[first : first + step].astype(float)
             draws = len(log_density)
-            by_occupancy, by_count = self._scores(draws, rng)
+            by_occupancy, by_count = self._scores(draws, rng, self._rarity[first : first + step])
+            extra = np.zeros_like(by_count)
+            if self._clumps:
+                extra, by_occupancy = self._clumps.draw(by_count, by_occupancy, rng)
             occupancy = self._occupancy.chance(self._occupancy.draw(log_density, by_occupancy))
-            extra = self._clumps.draw(by_count, rng) if self._clumps else np.zeros_like(occupancy)
             found = _Groups(
                 np.repeat(np.arange(draws), seen),
                 np.ones(draws * seen),
@@ -78,9 +80,11 @@ class UnitCommunities(Communities):
             else:
                 yield self._finite(first, hidden, found, rng)
 
-    def _scores(self, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def _scores(
+        self, draws: int, rng: np.random.Generator, rarity: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         if self._together:
-            return self._together.draw(draws, rng)
+            return self._together.draw(draws, rng, rarity)
         return (rng.standard_normal((draws, self.trusted.observed_species)),) * 2
 
     def _hidden_groups(
@@ -103,9 +107,8 @@ class UnitCommunities(Communities):
     def _levels(self, extra: Floats, rng: np.random.Generator) -> Floats:
         """The next species to turn up will be like those that were found in one unit or two."""
         assert self._clumps
-        rare = self.design.incidence <= min(self.min_count + 1, self.design.effort - 1)
         strangers = self._clumps.stranger(rng.standard_normal((len(extra), _STRANGERS)))
-        donors = np.sort(np.hstack([extra[:, rare], strangers]), axis=1)
+        donors = np.sort(np.hstack([extra[:, self._rare], strangers]), axis=1)
         below = np.clip(_EDGES[:, None] * donors.shape[1] - np.arange(donors.shape[1]), 0, 1)
         shares = np.diff(below, axis=0)
         return donors @ (shares / shares.sum(axis=1, keepdims=True)).T
@@ -132,7 +135,9 @@ class UnitCommunities(Communities):
         noise = rng.standard_normal(species.size)
         groups = _join(self._realised(hidden, noise), self._realised(found, by_count))
         label = groups.label.astype(np.intp)
-        before = (np.append(0, x[::-1])[label] for x in (self.trusted.abundances, design.incidence))
+        before = (
+            np.append(0, x[::-1])[label] for x in (self.trusted.abundances, design.each_species)
+        )
         counted, incidence = before
         amounts = counted + groups.occupancy * (1 + groups.extra)
         occupied = incidence + groups.occupancy
@@ -166,7 +171,22 @@ class UnitCommunities(Communities):
     def _occupancy(self) -> Occupancy:
         assert isinstance(self.abundance, TabulatedAbundance)
         assert isinstance(self.abundance.quadrature, BinomialQuadrature)
-        return Occupancy(self.abundance.quadrature, self.design.incidence.astype(float))
+        return Occupancy(self.abundance.quadrature, self.design.each_species.astype(float))
+
+    @cached_property
+    def _rare(self) -> np.ndarray:
+        return self.design.each_species <= min(self.min_count + 1, self.design.effort - 1)
+
+    @cached_property
+    def _rarity(self) -> Floats:
+        """Each draw's normal score for the share of the incidences that its unseen species hold."""
+        assert isinstance(self.abundance, TabulatedAbundance)
+        density = np.exp(self.abundance.log_density, dtype=float)
+        chance = self._occupancy.chance(self._occupancy.quadrature.nodes)
+        missed = (
+            (self.unseen + 0.5) * (density @ (self._missed * chance)) / (density @ self._missed)
+        )
+        return special.ndtri((np.argsort(np.argsort(missed)) + 0.5) / missed.size)
 
     @cached_property
     def _missed(self) -> Floats:
@@ -174,7 +194,11 @@ class UnitCommunities(Communities):
 
     @cached_property
     def _together(self) -> Together | None:
-        return None if self.design.matrix is None else Together(self.design.matrix)
+        return (
+            None
+            if self.design.matrix is None
+            else Together(self.design.matrix, self._rare, self.design.design_effect)
+        )
 
     @cached_property
     def _clumps(self) -> Clumps | None:

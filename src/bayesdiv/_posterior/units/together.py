@@ -24,12 +24,21 @@ class Together:
     """The scores of a matrix's species, for their occupancy and for their counts where present."""
 
     matrix: sparse.csc_array
+    rare: np.ndarray
+    design_effect: float
 
-    def draw(self, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def draw(
+        self, draws: int, rng: np.random.Generator, rarity: Floats | None
+    ) -> tuple[Floats, Floats]:
         """Return the two kinds of score, each with a row per draw and a column per species."""
         units, species = self.matrix.shape
         multipliers = rng.standard_normal((units, draws))
         multipliers -= multipliers.mean(axis=0)
+        if rarity is not None and K["couple"] and self.design_effect > 1:
+            odd = np.bincount(self.matrix[:, self.rare].indices, minlength=units).astype(float)
+            odd = (odd - odd.mean()) / max(float(np.linalg.norm(odd - odd.mean())), 1e-9)
+            tie, own = (1 - 1 / self.design_effect) ** K["couple"], odd @ multipliers
+            multipliers += np.outer(odd, tie * rarity + (np.sqrt(1 - tie**2) - 1) * own)
         # Few units give only a rough idea of the variance, as in Student's t.
         scale = np.sqrt((units - 1) / rng.chisquare(units - 1, draws))
         if K["t"] == "none":
