@@ -4,6 +4,7 @@ import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -50,7 +51,7 @@ def report(path, *arguments):
 
 @pytest.fixture(scope="module")
 def page(table):
-    return report(table.with_name("report.html"), table)
+    return report(table.with_name("report.html"), table, "--model=flexible")
 
 
 def test_the_page_is_self_contained_and_escaped(page):
@@ -64,12 +65,12 @@ def test_the_page_is_self_contained_and_escaped(page):
 
 def test_every_table_and_picture_can_be_downloaded(page):
     kinds = [name.rpartition(".")[2] for name in page.files]
-    assert kinds.count("svg") == page.source.count("<figure") == 3 + 3 + 3 + 2 * 5
+    assert kinds.count("svg") == page.source.count("<figure") == 3 + 3 + 3 + 1 + 2 * 5
     assert kinds.count("csv") == page.source.count("<table") + 2
 
 
 def test_the_page_says_what_the_library_does(page):
-    fit = bd.fit(SAMPLES[MARKUP], seed=7, draws=100, progress=False)
+    fit = bd.fit(SAMPLES[MARKUP], "flexible", seed=7, draws=100, progress=False)
     row, new = fit.summary().loc["richness"], bd.new_species(fit).iloc[0]
     for words in (
         "Diversity of a&b.csv",
@@ -107,3 +108,57 @@ def test_a_page_that_cannot_be_written_is_refused_and_the_table_kept(table, outp
     assert main(["report", str(table), "-o", str(table.parent / output)]) == 2
     assert table.parent.name in capsys.readouterr().err
     assert table.read_bytes() == content
+
+
+@pytest.fixture
+def traps(tmp_path, monkeypatch):
+    """Five traps in each of two habitats, of which the wet one is far more even."""
+    # Writing out the pictures is most of a report's cost, and is tested above.
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    rng = np.random.default_rng(1)
+    shares = [ratio ** np.arange(12) for ratio in (0.9, 0.4)]
+    rows = [rng.multinomial(80, p / p.sum()) for p in shares for _ in range(5)]
+    names = pd.Index([f"trap {number}" for number in range(10)], name="site")
+    pd.DataFrame(rows, names).add_prefix("species ").to_csv(tmp_path / "traps.csv")
+    pd.DataFrame({"habitat": ["wet"] * 5 + ["dry"] * 5}, names).to_csv(tmp_path / "sites.csv")
+    return tmp_path / "traps.csv"
+
+
+def test_groups_of_units_bring_effects_and_overlap(traps):
+    options = ["--group-by=habitat", "--metadata", traps.with_name("sites.csv")]
+    page = report(traps.with_name("report.html"), traps, *options, "--model=lognormal")
+    for words in (
+        "In 'wet', 12 species were seen in 5 units",
+        "Shannon diversity is clearly higher with habitat wet than with dry",
+        "times the Simpson diversity of 'dry'",
+        "'wet' and 'dry' share",
+        "Sampling units were assumed to be independent",
+    ):
+        assert words in page.text
+    assert "at random" not in page.text
+    assert set(page.csv("effort")["unit"]) == {"more units"}
+    dry = pd.read_csv(traps, index_col=0)[5:]
+    shared = page.csv("overlap").set_index("quantity").loc["shared_richness"]
+    assert shared["observed"] == dry.any().sum()
+
+
+def test_presence_in_a_finite_area_is_said_to_be_so(traps):
+    page = report(traps.with_name("report.html"), traps, "--presence", "--total-units=12")
+    for words in ("all 12 units hold", "of all incidences", "or all that are left"):
+        assert words in page.text
+    assert page.csv("new-species")["more"].tolist() == [2]
+    assert page.csv("curves-by-size")["size"].max() == 12
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--formula=hill1 ~ depth"], "depth"),
+        (["--formula=hill1 ~ 1"], "no covariate"),
+        (["--formula=hill1 ~ habitat", "--presence"], "takes counts"),
+    ],
+)
+def test_a_formula_is_checked_before_anything_is_fitted(traps, options, message, capsys):
+    files = ["-o", str(traps.with_name("page.html")), f"--metadata={traps.with_name('sites.csv')}"]
+    assert main(["report", str(traps), *files, *options]) == 2
+    assert message in capsys.readouterr().err

@@ -41,3 +41,16 @@ def test_the_curve_by_coverage_is_diversity_at_those_coverages(small_fit):
 def test_coverage_is_not_drawn_against_itself(small_fit):
     with pytest.raises(bd.InputError, match="only by size"):
         plots.accumulation(small_fit, "coverage", by="coverage")
+
+
+def test_units_are_drawn_in_units_and_share_only_the_axis_of_coverage(small_fit, quick):
+    units = quick(bd.Units.from_incidence([6, 5, 3, 2, 2, 1, 1], units=6))
+    assert plots.accumulation(units, sizes=[1, 12]).get_xlabel() == "Sample size (units)"
+    assert plots.clusters(units).get_xlabel() == "Found in (number of units)"
+    assert "incidence" in plots.profile(units, q=[1, 2]).get_ylabel()
+    observed = plots.rank_abundance_data(units)["observed"].dropna()
+    assert np.allclose(observed, np.array([6, 5, 3, 2, 2, 1, 1]) / 20)
+    both = {"individuals": small_fit, "units": units}
+    assert plots.accumulation(both, by="coverage", sizes=[2, 6]).has_data()
+    with pytest.raises(bd.InputError, match="share no axis"):
+        plots.accumulation(both, sizes=[2, 6])

@@ -80,9 +80,11 @@ def test_a_lower_limit_is_never_drawn_as_an_interval(fit, singletons):
         f"At least {low:,.0f}; the data set no upper limit"
     ]
     assert plots.rank_abundance_data(singletons).index[-1] == low
+    assert plots.profile_data(singletons, q=0)["low"].tolist() == [low]
     assert np.isnan(plots.profile(singletons).lines[0].get_ydata()).all()
-    ax = plots.forest({"known": fit, "open": singletons})
-    assert line(ax, "At least").get_xydata().tolist() == [[low, 0]]
+    ax = plots.forest({"open": singletons, "known": fit}, sort=False)
+    limit = bd.diversity(singletons).loc["richness", "low"]
+    assert line(ax, "At least").get_xydata().tolist() == [[limit, 0]]
     assert len(line(ax, "Estimate").get_xdata()) == 1
 
 
@@ -100,7 +102,7 @@ def test_fifty_names_stay_apart_and_stay_text(fit):
 
 @pytest.mark.parametrize("counts", [[1], [500], [10**12, 10**9, 7, 1]], ids=str)
 def test_edge_samples_draw_on_the_given_axes(quick, counts):
-    fit, figure = quick(counts), Figure()
+    fit, figure = quick(counts, model="flexible"), Figure()
     for plot, ax in zip(OF_ONE_FIT, figure.subplots(5), strict=True):
         assert plot(fit, ax=ax) is ax
         assert ax.has_data()

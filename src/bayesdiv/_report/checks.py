@@ -9,10 +9,18 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bayesdiv import plots
+from bayesdiv._fit.view import view
 from bayesdiv._posterior.conditions import NOT_CONVERGED
-from bayesdiv._report.parts import MOST_PICTURED, Section, Study, Warned, only_first
+from bayesdiv._report.parts import (
+    MOST_PICTURED,
+    Section,
+    Study,
+    Warned,
+    grouped_warnings,
+    only_first,
+)
 from bayesdiv._report.pictures import Picture, picture
-from bayesdiv._report.sheets import chance, numbers, sheet, words
+from bayesdiv._report.sheets import chances, numbers, sheet, words
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
@@ -42,20 +50,14 @@ def _findings(fit: Fit) -> dict[str, Any]:
         "ess_tail": diagnostics["ess_tail"].min(),
         "divergent": float(statistics["diverging"].mean()) if "diverging" in statistics else None,
         "p_value": fit.idata.posterior_predictive.attrs["p_value"],
+        "weights": view(fit).record.weights_line(),
         "warnings": fit.warnings,
     }
 
 
 def warnings(study: Study, found: pd.DataFrame) -> Section:
-    """Each warning once, with the samples that have it."""
-    samples: dict[str, list[str]] = {}
-    for name, reason in study.survey.failures.items():
-        samples.setdefault(f"Not fitted: {reason}", []).append(name)
-    for sample, own in found["warnings"].items():
-        for warning in own:
-            samples.setdefault(warning, []).append(str(sample))
-    blocks = [Warned(f"{', '.join(names)}: {text}") for text, names in samples.items()]
-    return Section(blocks, title="Warnings")
+    failures = {name: [f"Not fitted: {reason}"] for name, reason in study.survey.failures.items()}
+    return Section(grouped_warnings(failures | found["warnings"].to_dict()), title="Warnings")
 
 
 def diagnostics(found: pd.DataFrame) -> Section:
@@ -67,13 +69,16 @@ def diagnostics(found: pd.DataFrame) -> Section:
         "Effective draws, bulk": numbers(found["ess_bulk"]),
         "Effective draws, tail": numbers(found["ess_tail"]),
         "Divergences, %": numbers(100 * found["divergent"].astype(float), 2),
-        "Predictive p": words((name, chance(p)) for name, p in found["p_value"].items()),
+        "Predictive p": chances(found["p_value"]),
     }
     caption = (
         "R-hat near 1, many effective draws and few divergences show that the sampler did its "
         "work. Each is the worst over all quantities and parameters. A predictive p near 0 shows "
         "that the model does not fit the data."
     )
+    if found["weights"].any():
+        columns["Models' weights"] = words(found["weights"].items())
+        caption += " The weights are the probabilities of a smooth community and of sharp levels."
     data = found.assign(warnings=found["warnings"].map(" ".join))
     return Section([sheet(caption, columns, "diagnostics", data)], title="Diagnostics")
 
@@ -89,4 +94,6 @@ def each_sample(study: Study, advance: Callable[[], object]) -> Section:
 
 
 def _picture(plot: Callable[..., Any], name: str, fit: Fit, prob: float) -> Picture:
-    return picture(_CAPTIONS[plot], f"{name}-{plot.__name__}", partial(plot, fit, prob=prob))
+    options = {"baseline": False} if plot is plots.rank_abundance else {}
+    draw = partial(plot, fit, prob=prob, **options)
+    return picture(_CAPTIONS[plot], f"{name}-{plot.__name__}", draw)

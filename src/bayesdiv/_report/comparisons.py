@@ -12,9 +12,18 @@ from bayesdiv._base.text import counted, quoted
 from bayesdiv._questions.contrasts import contrast
 from bayesdiv._questions.diversity import diversity
 from bayesdiv._report.estimates import forests
-from bayesdiv._report.parts import MOST_PAIRED, NAMES, Section, Study, joined, only_first
+from bayesdiv._report.parts import (
+    MOST_PAIRED,
+    NAMES,
+    Pair,
+    Section,
+    Study,
+    capital,
+    joined,
+    only_first,
+)
 from bayesdiv._report.pictures import panels, picture
-from bayesdiv._report.sheets import Cell, Sheet, chance, download, intervals, rows_of, sheet
+from bayesdiv._report.sheets import Cell, Sheet, chances, download, intervals, rows_of, sheet
 from bayesdiv.plots import _curve_data, _curves, _style
 from bayesdiv.plots._lines import Pen
 
@@ -46,8 +55,8 @@ def curves(study: Study) -> Section:
         ),
     ]
     blocks = [
-        "A curve shows what a sample of each size is expected to hold, out to twice the effort "
-        "made. A symbol marks the sample itself, and the dashed part lies beyond it.",
+        "A curve shows what a fresh sample of each size is expected to hold. A symbol marks the "
+        "sample itself, and the dashed part lies beyond it.",
         *only_first(len(study.first), len(study.survey), "The curves are those of"),
         pictures,
         download("The curves by size:", "curves-by-size", _curve_data.stacked(by_size)),
@@ -62,14 +71,14 @@ def common_level(study: Study) -> float:
     table = study.summary.set_index(["sample", "quantity"])
     coverage, poor = rows_of(table, "coverage")["estimate"], rows_of(table, "shannon")
     sound = coverage[~poor["lower_limit_only"].astype(bool)]
-    return min(float((sound if len(sound) > 1 else coverage).min()), 0.9999)
+    return min(float((sound if len(sound) else coverage).min()), 0.9999)
 
 
 def common_coverage(study: Study) -> Section:
     level = common_level(study)
     table = diversity(study.fits, coverage=level, base=study.base, prob=study.prob)
     at, size = f"at {100 * level:.4g}% coverage", rows_of(table, "size")
-    columns = {_capital(name): intervals(rows_of(table, key)) for key, name in NAMES.items()}
+    columns = {capital(name): intervals(rows_of(table, key)) for key, name in NAMES.items()}
     columns[f"{size['unit'].iloc[0].capitalize()} needed"] = intervals(size, 0)
     blocks = [
         "A more complete sample shows more species, so samples are compared fairly at one "
@@ -79,7 +88,16 @@ def common_coverage(study: Study) -> Section:
         forests(table, study.prob, "common-coverage", at),
     ]
     method = f"Samples were compared {at} (Chao and Jost 2012)."
-    return Section(blocks, method=method)
+    shannon = rows_of(table, "hill1")
+    known, cells = shannon["estimate"][~shannon["lower_limit_only"]], intervals(shannon)
+    if len(known) < 3:
+        return Section(blocks, method=method)
+    least, most = known.idxmin(), known.idxmax()
+    finding = (
+        f"{capital(at)}, Shannon diversity runs from {cells[least]} effective species in "
+        f"{quoted(str(least))} to {cells[most]} in {quoted(str(most))}."
+    )
+    return Section(blocks, [finding], method)
 
 
 def contrasts(study: Study) -> Section:
@@ -114,20 +132,11 @@ def _as_ratios(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
 def _ratios(table: pd.DataFrame, caption: str, file: str) -> Sheet:
     columns: dict[str, dict[Any, Cell]] = {}
     for quantity, name in NAMES.items():
-        rows, unknown = _as_ratios(table, quantity), Cell("unknown")
-        rows.index = pd.Index([Pair(pair) for pair in rows.index], tupleize_cols=False)
+        rows, unknown = Pair.named(_as_ratios(table, quantity)), Cell("unknown")
         unsettled = dict.fromkeys(rows.index[rows["lower_limit_only"]], unknown)
-        columns[_capital(name)] = intervals(rows, 2) | unsettled
-        chances = {pair: Cell(chance(value)) for pair, value in rows["prob_greater"].items()}
-        columns[f"P, {name.split()[0]}"] = chances | unsettled
+        columns[capital(name)] = intervals(rows, 2) | unsettled
+        columns[f"P, {name.split()[0]}"] = chances(rows["prob_greater"]) | unsettled
     return sheet(caption, columns, file, table, "Pair")
-
-
-class Pair(tuple[str, str]):
-    """Two samples' names, as the name of a row."""
-
-    def __str__(self) -> str:
-        return " / ".join(self)
 
 
 def _one_pair(table: pd.DataFrame) -> str:
@@ -152,10 +161,6 @@ def _one_pair(table: pd.DataFrame) -> str:
 def _many_pairs(table: pd.DataFrame, pairs: int, among: str) -> str:
     richness, shannon, simpson = (_as_ratios(table, key)["clear"].sum() for key in NAMES)
     return (
-        f"richness differs clearly in {richness} of the {counted(pairs, 'pair')}{among}, Shannon "
-        f"diversity in {shannon} and Simpson diversity in {simpson}"
+        f"richness differs clearly in {richness or 'none'} of the {counted(pairs, 'pair')}{among}, "
+        f"Shannon diversity in {shannon or 'none'} and Simpson diversity in {simpson or 'none'}"
     )
-
-
-def _capital(name: str) -> str:
-    return name[0].upper() + name[1:]

@@ -83,6 +83,10 @@ def _efforts(study: Study) -> dict[str, dict[Any, Cell]]:
         efforts["Units"][name] = sample.units
         if sample.abundances is not None:
             efforts["Individuals"][name] = sample.abundances.sum()
+    first = view(next(iter(study.first.values())))
+    if first.total is not None:
+        totals = {name: view(fit).total for name, fit in study.fits.items()}
+        efforts[f"Total {first.effort_noun}s"] = totals
     return {heading: numbers(values) for heading, values in efforts.items() if values}
 
 
@@ -137,13 +141,41 @@ def _findings(study: Study, rows: pd.DataFrame) -> list[str]:
                 f"{quoted(str(least))} to {cells[most]} in {quoted(str(most))}."
             )
         return found
+    found = []
+    for name, fit in study.first.items():
+        seen, cell = view(fit), cells[name]
+        species, noun = seen.trusted.observed_species, seen.effort_noun
+        times = f" at least {fit.min_count} times" * (fit.min_count > 1)
+        whole = "there are" if seen.total is None else f"all {counted(seen.total, noun)} hold"
+        found.append(
+            f"In {quoted(name)}, {species:,} species {'was' if species == 1 else 'were'} seen"
+            f"{times} in {counted(seen.effort, noun)}. With those that were missed, {whole} "
+            f"{'about ' * bool(cell.under)}{cell}. The species seen account for about "
+            f"{percent(coverage['estimate'][name])} of all {share}."
+        )
+    return found
+
+
+def scope(study: Study) -> list[str]:
+    """What the estimates are of, and the assumption that matters most."""
+    fit = next(iter(study.first.values()))
+    noun, notes = view(fit).effort_noun, []
+    if view(fit).total is not None:
+        notes.append(f"The estimates are for a finite total of {noun}s, the sampled ones included.")
+    if not isinstance(fit.counts, Units):
+        return [
+            *notes,
+            "The intervals assume that individuals were caught at random. Where a sample pools "
+            "plots or traps, they are likely too narrow: see --units.",
+        ]
+    presence = (
+        " The data are presences, so diversity weighs a species by the units that it is in, not "
+        "by its individuals."
+    )
     return [
-        f"In {quoted(name)}, {view(fit).trusted.observed_species:,} species "
-        f"{'was' if view(fit).trusted.observed_species == 1 else 'were'} seen in "
-        f"{counted(view(fit).effort, view(fit).effort_noun)}. With those that were missed, there "
-        f"are {'about ' * bool(cells[name].under)}{cells[name]}. The species seen account for "
-        f"about {percent(coverage['estimate'][name])} of all {share}."
-        for name, fit in study.first.items()
+        *notes,
+        "The intervals allow for individuals that are clumped, and assume that the units (the "
+        "plots, traps or visits) are independent." + presence * fit.counts.presence,
     ]
 
 

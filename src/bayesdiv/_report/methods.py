@@ -18,8 +18,12 @@ if TYPE_CHECKING:
 _LIBRARIES = ("PyMC", "nutpie", "ArviZ", "Numba", "NumPy", "SciPy")
 
 
-def methods(fit: Fit, prob: float, samples: int, converged: int) -> list[str]:
-    """A paragraph on `samples` samples that were fitted as `fit` was, and one on the software."""
+def methods(fits: list[Fit], prob: float, samples: int, converged: int) -> list[str]:
+    """A paragraph on `samples` samples that were fitted as `fits` were, and one on the software."""
+    fit, assumed = fits[0], list(dict.fromkeys(view(one).assumptions for one in fits))
+    if len(assumed) > 1:
+        each = "Results are for each sample's own finite total, the sample included."
+        assumed = [view(fit).problem.design.assumptions, each]
     family, sizes = fit.family, view(fit).posterior.sizes
     assert isinstance(family, BuiltIn)
     on_richness = default_prior_formula(family)
@@ -34,12 +38,12 @@ def methods(fit: Fit, prob: float, samples: int, converged: int) -> list[str]:
         "Species richness, Shannon and Rényi entropies, Hill numbers and sample coverage were "
         f"estimated with bayesdiv {__version__}, a Bayesian form of the finite-sample correction "
         "of Pöschel, Ebeling, Frömmel and Ramírez (“Correction algorithm for finite sample "
-        "statistics”). Individuals were assumed to be drawn at random from the community, and "
-        f"species abundances to follow {model_sentence(family)}. "
+        f"statistics”). {' '.join(assumed)} "
+        f"Species abundances were assumed to follow {model_sentence(family)}. "
         f"The number of species N had a prior proportional to {on_richness}{cap}, and was summed "
         f"out over a grid. {dropped if fit.min_count > 1 else ''}"
-        f"{sampler_sentence(family)}, keeping {sizes['draw']:,} draws "
-        f"from each of {sizes['chain']} chains (seed {fit.seed}). {passed} the criteria of "
+        f"{sampler_sentence(family)}. There were {sizes['draw']:,} draws "
+        f"in each of {sizes['chain']} chains (seed {fit.seed}). {passed} the criteria of "
         f"convergence: R-hat ≤ {MAX_R_HAT}, bulk and tail effective sample sizes ≥ {MIN_ESS}, and "
         f"under {MAX_DIVERGENT:.1%} divergent transitions. Estimates are posterior medians with "
         f"equal-tailed {100 * prob:g}% credible intervals."

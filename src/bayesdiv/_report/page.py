@@ -12,7 +12,7 @@ import jinja2
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, printable
 from bayesdiv._report import checks, comparisons
-from bayesdiv._report.estimates import estimates
+from bayesdiv._report.estimates import estimates, scope
 from bayesdiv._report.methods import methods
 from bayesdiv._report.parts import MOST_DETAILED, Section, Study
 from bayesdiv._report.plan import plan
@@ -52,7 +52,7 @@ def render(
             sections.append(dataclasses.replace(section, title=title))
             advance()
         pictures = checks.each_sample(study, advance)
-    text = methods(next(iter(first.values())), prob, len(found), int(found["converged"].sum()))
+    text = methods(list(first.values()), prob, len(found), int(found["converged"].sum()))
     text[1:1] = [" ".join(section.method for section in sections if section.method)]
     sections += [checks.diagnostics(found), Section(text, title="Methods"), pictures]
     return _template().render(
@@ -60,6 +60,7 @@ def render(
         table=table,
         percent=study.percent,
         findings=[finding for section in sections for finding in section.findings],
+        scope=scope(study),
         caution=_caution(int(found["warnings"].map(bool).sum()), len(survey.failures), len(table)),
         sections=[section for section in sections if section.blocks],
     )

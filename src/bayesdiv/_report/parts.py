@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    import pandas as pd
+import pandas as pd
 
+if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
     from bayesdiv._survey.survey import Survey
 
-# The most samples that get curves, a plan and pictures; that get all five pictures; whose pairs
-# are contrasted; and that the summary tells of one by one. They bound the page's cost and length.
-MOST_DETAILED, MOST_PICTURED, MOST_PAIRED, MOST_TOLD = 60, 12, 10, 4
+# These numbers of samples bound the page's cost and length.
+MOST_DETAILED = 60  # get curves, a plan, pictures and a partition
+MOST_PICTURED = 12  # get all five pictures each
+MOST_PAIRED = 10  # are contrasted in pairs
+MOST_SHARED = 6  # have the overlap of each pair fitted
+MOST_TOLD = 4  # are told of one by one in the summary
 NAMES = {"richness": "richness", "hill1": "Shannon diversity", "hill2": "Simpson diversity"}
 
 
@@ -54,6 +57,31 @@ class Section:
 
 class Warned(str):
     """A paragraph that stands out."""
+
+
+class Pair(tuple[str, str]):
+    """Two names, as the name of a row."""
+
+    def __str__(self) -> str:
+        return " / ".join(self)
+
+    @classmethod
+    def named(cls, table: pd.DataFrame) -> pd.DataFrame:
+        """Give a table with two names to a row an index of pairs."""
+        return table.set_axis(pd.Index([cls(pair) for pair in table.index], tupleize_cols=False))
+
+
+def grouped_warnings(warnings: Mapping[Any, Iterable[str]]) -> list[Warned]:
+    """Each warning once, after the names of those that have it."""
+    names: dict[str, list[str]] = {}
+    for name, own in warnings.items():
+        for warning in own:
+            names.setdefault(warning, []).append(str(name))
+    return [Warned(f"{', '.join(those)}: {warning}") for warning, those in names.items()]
+
+
+def capital(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def address(kind: str, content: bytes) -> str:

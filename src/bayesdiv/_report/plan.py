@@ -37,13 +37,14 @@ def plan(study: Study) -> Section:
             needed,
         ),
     ]
+    if not new["more"].any():
+        return Section([f"Every {noun} has been sampled, so nothing is left to find."])
     if len(fits) <= MOST_TOLD:
-        gains = joined([f"{cell} species to {quoted(name)}" for name, cell in cells.items()])
+        gains = [f"{cell} species to {quoted(name)}" for name, cell in cells.items()]
+        gain = joined(gains)
     else:
-        gains = (
-            f"about {new['estimate'].min():,.0f} to {new['estimate'].max():,.0f} species to each"
-        )
-        gains += (
-            f" of the first {len(fits)} samples" if len(fits) < len(study.survey) else " sample"
-        )
-    return Section(blocks, [f"As many {noun}s again would add {gains}."])
+        gain = f"about {new['estimate'].min():,.0f} to {new['estimate'].max():,.0f} species to each"
+        gain += f" of the first {len(fits)} samples" if len(fits) < len(study.survey) else " sample"
+    is_double = (new["more"] == [view(fit).effort for fit in fits.values()]).all()
+    limit = "" if is_double else ", or all that are left,"
+    return Section(blocks, [f"As many {noun}s again{limit} would add {gain}."])

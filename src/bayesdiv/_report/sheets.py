@@ -43,8 +43,8 @@ def sheet(
     data: pd.DataFrame,
     corner: str = "Sample",
 ) -> Sheet:
-    """A table with the rows of its first column, whose `data` download unrounded as `file`.csv."""
-    rows = list(next(iter(columns.values())))
+    """A table whose `data` download unrounded as `file`.csv."""
+    rows = list(dict.fromkeys(row for cells in columns.values() for row in cells))
     return download(caption, file, data)._replace(corner=corner, rows=rows, columns=columns)
 
 
@@ -77,9 +77,12 @@ def words(values: Iterable[tuple[Any, str]]) -> dict[Any, Cell]:
     return {name: Cell(text) for name, text in values}
 
 
-def chance(value: float) -> str:
-    """A probability, which the draws can never show to be exactly 0 or 1."""
-    return "<0.001" if value < 0.001 else ">0.999" if value > 0.999 else f"{value:.3f}"
+def chances(values: pd.Series) -> dict[Any, Cell]:
+    """Probabilities, which the draws can never show to be exactly 0 or 1."""
+    return {
+        name: Cell("<0.001" if p < 0.001 else ">0.999" if p > 0.999 else _number(p, 3))
+        for name, p in values.items()
+    }
 
 
 def decimals(table: pd.DataFrame) -> int:

@@ -108,6 +108,6 @@ def by_coverage(fit: Fit, curves: Curves, orders: list[float], prob: float) -> C
     path = curves.of("coverage")["estimate"].clip(1e-12, 1 - 1e-9)
     path = path[path > path.cummax().shift(fill_value=0)]
     names = [answers.hill_quantity(order).name for order in orders]
-    tables = {level: diversity(fit, coverage=level, q=orders, prob=prob) for level in path}
-    table = pd.concat(tables, names=["coverage"]).swaplevel().loc[names]
+    table = diversity(fit, coverage=path.tolist(), q=orders, prob=prob)
+    table = table.rename_axis(["coverage", "quantity"]).swaplevel().loc[names]
     return curves._replace(table=table.assign(size=np.tile(path.index, len(names))))

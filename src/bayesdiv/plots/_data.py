@@ -32,6 +32,11 @@ def rank_abundance_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
     `exists` is the probability that the community has that rank. Beyond 400 ranks, the rows are
     evenly spaced in log rank. Where richness has only a lower limit, they end there.
     """
+    return rank_table(fit, prob, baseline=True)
+
+
+def rank_table(fit: Fit, prob: float, baseline: bool) -> pd.DataFrame:
+    """The table of `rank_abundance_data`, which may be spared the work of the minimiser."""
     fit = answers.check_fit(fit)
     trusted, summary = view(fit).trusted, fit.summary(prob).loc["richness"]
     seen, last = (
@@ -48,7 +53,9 @@ def rank_abundance_data(fit: Fit, *, prob: float = 0.95) -> pd.DataFrame:
     observed = _at_ranks(*view(fit).frequencies, ranks, np.nan)
     columns = {"observed": observed} | answers.interval(draws, prob, whole=True)
     columns["exists"] = 1 - np.searchsorted(richness, ranks) / richness.size
-    columns["baseline"] = _at_ranks(fit.baseline.levels, fit.baseline.multiplicities, ranks, np.nan)
+    if baseline:
+        levels, species = fit.baseline.levels, fit.baseline.multiplicities
+        columns["baseline"] = _at_ranks(levels, species, ranks, np.nan)
     return pd.DataFrame(columns, pd.Index(ranks, name="rank"))
 
 
@@ -93,6 +100,8 @@ def profile_data(
             observed = view(one).observed(quantity, base)
             limits = answers.interval(quantity.of_entropy(nats, base), prob, whole=not order)
             flag = view(one).lower_limit_only(quantity)
+            if flag and view(one).record.withdrawn:
+                limits["low"] = min(limits["low"], observed)
             labels = {"unit": view(one).unit(quantity, base), "lower_limit_only": flag}
             rows.append({"observed": observed} | limits | labels)
         return pd.DataFrame(rows, pd.Index(orders, name="q"))

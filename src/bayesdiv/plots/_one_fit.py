@@ -17,7 +17,7 @@ from bayesdiv.plots._style import BAND, BLACK, GREY
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
 
-_MINIMISER = "The one community that fits best\n(the minimiser of Pöschel et al.)"
+_MINIMISER = "One community that matches the counts\n(the minimiser of Pöschel et al.)"
 
 
 def rank_abundance(
@@ -39,10 +39,9 @@ def rank_abundance(
     >>> bd.plots.rank_abundance(fit).get_xlabel()
     'Rank (commonest species first)'
     """
-    table, look = _data.rank_abundance_data(fit, prob=prob), looks(["seen", "unseen"], colors)
+    table, look = _data.rank_table(fit, prob, baseline), looks(["seen", "unseen"], colors)
     ax = _style.axes(ax, width=width)
     ranks, seen = table.index.to_numpy(), view(fit).trusted.observed_species
-    baseline = baseline and table["baseline"].notna().any()
     shown = table[["observed", "estimate", "high", *(["baseline"] if baseline else [])]].to_numpy()
     bottom = max(shown[shown > 0].min() / 4, table["observed"].min() / 1e3)
     parts = [(ranks <= seen, look["seen"].colour, f"Estimate, {_style.percent(prob)} band")]
@@ -108,6 +107,8 @@ def richness(
         label = f"{_style.percent(prob)} interval: {row.low:,.0f} to {row.high:,.0f}"
         limits = row["low"] - 0.5, row["high"] + 0.5
         ax.axvspan(*limits, color=colour, alpha=0.12, linewidth=0, label=label)
+    if len(table) < 5:
+        ax.set_xlim(max(edges[0] - 2, 0.3), edges[-1] + 2)
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
     ax.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
     _style.count_ticks(ax.xaxis)
@@ -142,7 +143,9 @@ def clusters(
     else:
         ax.set_ylim(-0.04 * top, 1.05 * top)
         _style.count_ticks(ax.yaxis)
-    ax.set(xlabel=f"Times seen ({view(fit).effort_noun}s)", ylabel="Number of species")
+    noun = view(fit).effort_noun
+    ax.set_xlabel(f"{'Times seen' if noun == 'individual' else 'Found in'} (number of {noun}s)")
+    ax.set_ylabel("Number of species")
     ax.set_xlim(-0.6, len(table) - 0.4)
     return _style.finish(ax, legend=legend)
 

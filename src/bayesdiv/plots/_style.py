@@ -122,6 +122,7 @@ def _make_room(ax: Axes, below: float) -> None:
 
 def titled(quantity: str, unit: str) -> str:
     """An axis label, with its unit."""
+    unit = unit.replace(" (", ", ").replace(")", "")
     return f"{_NAMES.get(quantity, quantity.capitalize())} ({unit})"
 
 
@@ -140,7 +141,7 @@ def count_ticks(axis: Axis) -> None:
     """Label an axis of counts with whole numbers, on either scale."""
     low, high = sorted(axis.get_view_interval())
     narrow = room(axis.axes)[0] < _NARROW and axis is axis.axes.xaxis
-    most = 4 if narrow else 6
+    most = 6 if not narrow else 5 if room(axis.axes)[0] > 3 and high < 1e5 else 4
     if axis.get_scale() == "log":
         steps = (1, 2, 5) if high < (30 if narrow else 300) * low else (1,)
         axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=most * len(steps)))
