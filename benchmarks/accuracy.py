@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the truth, beside Chao1 and the Chao-Jost entropies.
 
-    python benchmarks/accuracy.py [--replicates 4] [--model flexible] [--hard]
+    python benchmarks/accuracy.py [--replicates 4] [--model mixture] [--hard]
 
 Twelve simulated communities, and the pooled Barro Colorado trees taken as a population, are
 sampled with replacement at depths that find set shares of their species. The interval score is
@@ -93,7 +93,7 @@ def measure(replicates: int, model: str, hard: bool) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=4)
-    parser.add_argument("--model", default="flexible")
+    parser.add_argument("--model", default="mixture")
     parser.add_argument("--hard", action="store_true")
     options = parser.parse_args()
     marks = measure(options.replicates, options.model, options.hard)

@@ -1,15 +1,14 @@
-"""Every speed and memory figure, as ratios, in one run. Use a quiet machine.
+"""The time of a fit beside a bootstrap, with the sample's size, and as a whole process.
 
-    python benchmarks/speed.py [--cap 120]
+    python benchmarks/speed.py [--cap 60]
 
 It needs the `benchmark` extra, for the peer hillrep (a port of iNEXT). Communities are lognormal
-with σ = 1.5. Times are on the wall clock, once compiled; ours are medians over three seeds.
+with σ = 1.5. Times are processor seconds over all cores; ours are medians over three seeds.
 """
 
 import argparse
-import multiprocessing
 import os
-import resource
+import signal
 import statistics
 import subprocess
 import sys
@@ -31,31 +30,38 @@ def sample(richness: int, size: int) -> bd.Counts:
 
 
 def seconds(call: Callable[[], Any]) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     call()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
-def ours(counts: bd.Counts, then: Callable[[bd.Fit], Any] = bd.Fit.summary) -> float:
-    def run(seed: int) -> None:
-        then(bd.fit(counts, seed=seed, progress=False))
-
-    return statistics.median(seconds(partial(run, seed)) for seed in (1, 2, 3))
-
-
-def apart(job: Callable[..., Any], counts: bd.Counts, cap: float) -> Any:
-    """Run a job in a new process, and return None if it outlasts the cap."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        pool.apply(abs, (0,))
-        try:
-            return pool.apply_async(job, (counts,)).get(cap)
-        except multiprocessing.TimeoutError:
-            return None
+def ours(counts: bd.Counts) -> tuple[float, float]:
+    """The time of a fit, and that of the same fit with its curves."""
+    rows = []
+    for seed in (1, 2, 3):
+        start = time.process_time()
+        fit = bd.fit(counts, seed=seed, progress=False)
+        fitted = time.process_time()
+        bd.accumulation(fit)
+        rows.append((fitted - start, time.process_time() - start))
+    alone, both = map(statistics.median, zip(*rows, strict=True))
+    return alone, both
 
 
-def peer_curves(counts: bd.Counts) -> float:
-    hillrep.estimate([3, 2, 1, 1], n_boot=2)
-    return seconds(partial(hillrep.estimate, counts.abundances))
+def peer_curves(counts: bd.Counts, cap: float) -> float | None:
+    """The peer's time, or None if it outlasts the cap."""
+
+    def stop(*_: Any) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, cap)
+    try:
+        return seconds(partial(hillrep.estimate, counts.abundances))
+    except TimeoutError:
+        return None
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def peer_asymptotes(counts: bd.Counts) -> float:
@@ -63,44 +69,33 @@ def peer_asymptotes(counts: bd.Counts) -> float:
     return seconds(lambda: [hillrep.asymptotic_hill(data, q) for q in (0, 1, 2)])
 
 
-def time_and_peak(counts: bd.Counts) -> tuple[float, float]:
-    bd.fit([3, 2, 1], draws=10, progress=False)
-    taken = seconds(lambda: bd.fit(counts, seed=1, progress=False).summary())
-    unit = 1 if sys.platform == "darwin" else 1024
-    return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
-
-
 def against_the_peer(cap: float) -> None:
-    print("N, M: fit and curves; the peer's curves; the fit alone; the peer's point estimates")
+    print("N, M: the fit alone; with curves; the peer's curves; the peer's point estimates")
+    hillrep.estimate([3, 2, 1, 1], n_boot=2)
     for richness, size in SIZES:
         counts = sample(richness, size)
-        both, alone = ours(counts, bd.accumulation), ours(counts)
-        curves, points = apart(peer_curves, counts, cap), peer_asymptotes(counts)
+        alone, both = ours(counts)
+        curves, points = peer_curves(counts, cap), peer_asymptotes(counts)
         over, curves = ("", curves) if curves else ("over ", cap)
         print(
-            f"  {richness:,}, {size:,}: {both:.2f} s; {over}{curves:.2f} s, "
-            f"{over}{curves / both:.1f}× ours; {alone:.2f} s; {points:.2g} s, "
-            f"{points / alone:.2g}× ours"
+            f"  {richness:,}, {size:,}: {alone:.2f} s; {both:.2f} s; {over}{curves:.2f} s, "
+            f"{over}{curves / both:.1f}× ours; {points:.2g} s, {points / alone:.2g}× ours"
         )
 
 
 def scaling() -> None:
-    small, large = (ours(sample(2_000, size)) for size in (10**4, 10**8))
+    small, large = (ours(sample(2_000, size))[0] for size in (10**4, 10**8))
     print(f"N = 2,000, M = 10^4 and 10^8: {small:.2f} s and {large:.2f} s, {large / small:.1f}×")
-    previous = None
-    for observed in (10**2, 10**3, 10**4, 10**5, 10**6):
-        counts = sample(round(1.23 * observed), round(12.3 * observed))
-        taken, peak = apart(time_and_peak, counts, 3600)
-        ratio = f", {taken / previous:.1f}× the last" if previous else ""
-        print(f"{counts.observed_species:,} observed: {taken:.2f} s{ratio}, peak {peak:.2f} GB")
-        previous = taken
 
 
 def whole_process() -> None:
     def timed(*arguments: str, **environment: str) -> float:
         command = [sys.executable, *arguments]
         options = {"capture_output": True, "check": True, "env": os.environ | environment}
-        return seconds(partial(subprocess.run, command, **options))
+        before = os.times()
+        subprocess.run(command, **options)
+        after = os.times()
+        return sum(after[2:4]) - sum(before[2:4])
 
     job = "-m", "bayesdiv", "estimate", "--example", "spiders", "--seed", "1"
     with tempfile.TemporaryDirectory() as cache:
@@ -115,9 +110,9 @@ def whole_process() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cap", type=float, default=120, help="seconds allowed to the peer")
+    parser.add_argument("--cap", type=float, default=60, help="seconds allowed to the peer")
     cap = parser.parse_args().cap
-    ours(sample(*SIZES[0]), bd.accumulation)
+    ours(sample(*SIZES[0]))
     against_the_peer(cap)
     scaling()
     whole_process()

@@ -1,7 +1,8 @@
 """Several sites that share their community's shape, with richness regressed on a covariate.
 
 Each site's N is summed out under a prior whose median depends on the covariate, so the slope
-is that of the true richness, however unequally the sites were sampled.
+is that of the true richness, provided that the communities are lognormal. This shows how to put
+several samples in one PyMC model; `bd.regress` is the ready-made way to regress.
 """
 
 import warnings

@@ -29,19 +29,27 @@ def assess(problem: Problem, draws: Draws) -> Verdict:
             [], limits.NONE, False
         )  # Everything was counted; nothing rests on the model.
     individuals = isinstance(problem.design, IndividualsDesign)
-    cuts = [limits.upper_limit(problem, draws.posterior)]
-    cuts += [edges.filtered(problem), edges.heaped(problem)] if individuals else []
-    found = [_tiny(problem), *problem.design.doubts(), *(cut.warning for cut in cuts if cut)]
-    open_orders = max((cut.open_orders for cut in cuts if cut), default=limits.NONE)
+    heap, gap = (edges.heaped(problem), edges.filtered(problem)) if individuals else (None, None)
+    cuts = [cut for cut in (limits.upper_limit(problem, draws.posterior), gap, heap) if cut]
+    open_orders = max((cut.open_orders for cut in cuts), default=limits.NONE)
     failures = _failures(problem, draws)
-    failed = draws.prediction.bad or astray(draws.chains.diagnostics)
-    taken_back = None
-    if failed or (failures and open_orders):
-        taken_back = limits.withdrawn(problem, draws.posterior, open_orders)
-    if taken_back:
-        failures[-1] += f" {taken_back.warning}"
-        open_orders = taken_back.open_orders
-    return Verdict([*filter(None, found), *failures], open_orders, taken_back is not None)
+    found = [_tiny(problem), *problem.design.doubts(), *(cut.warning for cut in cuts), *failures]
+    warnings = [warning for warning in found if warning]
+    failed = heap or draws.prediction.bad or astray(draws.chains.diagnostics)
+    withdrawn = bool(failures and open_orders) or bool(
+        failed and limits.beyond_chao(problem, draws.posterior)
+    )
+    if withdrawn:
+        open_orders = max(open_orders, limits.spoilt_by_richness(draws.posterior))
+    if heap:
+        open_orders = limits.RICHNESS  # The entropies are too high, and have no lower limit either.
+    if withdrawn:
+        entropies = "" if open_orders == limits.RICHNESS else ", for the entropies as well"
+        warnings[-1] += (
+            f" Such a fit supports no lower limit but the sample's own{entropies}: there are at "
+            f"least {problem.trusted.observed_species:,} species."
+        )
+    return Verdict(warnings, open_orders, withdrawn)
 
 
 def _failures(problem: Problem, draws: Draws) -> list[str]:

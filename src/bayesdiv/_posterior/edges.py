@@ -47,7 +47,8 @@ def heaped(problem: Problem) -> Limit | None:
     return Limit(
         f"The largest count, {times[-1]:,}, is that of {clusters[-1]:,} species, far more than the "
         f'counts under it have. If it stands for "{times[-1]:,} or more", the entropies are too '
-        "high and the coverage too low, and richness is rough: give those species' own counts."
+        "high, and richness has only a lower limit: give those species' own counts.",
+        RICHNESS,
     )
 
 

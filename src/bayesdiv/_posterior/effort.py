@@ -25,13 +25,13 @@ _RETRIES = (Effort(2, 4, 0.97), Effort(2, 12, 0.99))
 # posterior bends where the floor meets the counts.
 _FIRST = {
     0: Effort(1, 1, 0.9),
-    1_000: Effort(1, 1, 0.93),
-    5_000: Effort(2, 2, 0.96),
-    50_000: Effort(2, 3, 0.97),
+    2_000: Effort(1, 1, 0.93),
+    5_000: Effort(1, 2, 0.95),
+    40_000: Effort(2, 3, 0.96),
     300_000: Effort(3, 5, 0.97),
 }
 # Gradients for each tuning step and draw that was asked for. A usual fit takes about 15.
-_BUDGET = 360
+_BUDGET = 300
 # Beyond so many species, the budget grows with their square root.
 _LARGE = 150_000
 
@@ -68,5 +68,5 @@ class Budget:
 
     def _within(self, effort: Effort) -> Effort:
         """Cut the trees so that even a run of full ones hardly exceeds what is left."""
-        depth = math.log2(1.5 * self._left / self._length(effort))
-        return effort._replace(depth=int(min(max(depth, 5), effort.depth)))
+        depth = math.log2(self._left / self._length(effort))
+        return effort._replace(depth=int(min(max(depth, 6), effort.depth)))

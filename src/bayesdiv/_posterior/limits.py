@@ -57,24 +57,19 @@ def upper_limit(problem: Problem, posterior: xr.Dataset) -> Limit | None:
     return None
 
 
-def withdrawn(problem: Problem, posterior: xr.Dataset, open_orders: float) -> Limit | None:
-    """Take back the lower limits of a fit that has failed, where they rest on its model.
+def beyond_chao(problem: Problem, posterior: xr.Dataset) -> bool:
+    """Tell if the lower limit of richness rests on the model's shape.
 
-    That is so where no other limit is left, or where the lower limit of richness lies above
-    Chao's, which holds for any distribution of abundance.
+    It does where it lies above Chao's bound, which holds for any distribution of abundance.
     """
     counts = problem.trusted
     chao = counts.singletons * (counts.singletons - 1) / (2 * counts.doubletons + 2)
-    if not open_orders and np.quantile(posterior["unseen"], 0.025) <= chao:
-        return None
-    covered = np.median(posterior["coverage"]) >= _WELL_COVERED
-    orders = max(open_orders, RICHNESS if covered else SHANNON)
-    return Limit(
-        "Such a fit supports no limit of its own, so the lower limit given for richness"
-        f"{'' if orders == RICHNESS else ' and for any open entropy'} is the sample's own value: "
-        f"there are at least {counts.observed_species:,} species.",
-        orders,
-    )
+    return bool(np.quantile(posterior["unseen"], 0.025) > chao)
+
+
+def spoilt_by_richness(posterior: xr.Dataset) -> float:
+    """The `open_orders` of a fit whose number of unseen species cannot be trusted."""
+    return RICHNESS if np.median(posterior["coverage"]) >= _WELL_COVERED else SHANNON
 
 
 def _no_repeats(problem: Problem) -> Limit | None:
