@@ -102,6 +102,14 @@ def test_a_rerun_resumes(run):
     assert "holds 1 of 1 sample" in second[2]
 
 
+def test_a_folder_named_like_a_file_gets_a_note(run, tmp_path):
+    status, _, err = run("--output", "results.xlsx", "-o", "rows.xlsx")
+    assert status == 0
+    assert "results.xlsx will be a folder. To write the results to a file, use -o" in err
+    assert (tmp_path / "results.xlsx").is_dir()
+    assert pd.read_excel("rows.xlsx").loc[0, ["quantity", "observed"]].tolist() == ["richness", 5]
+
+
 def test_progress_shows_only_on_a_terminal(run, monkeypatch):
     assert "Fitting" not in run()[2]
     monkeypatch.setenv("TERM", "xterm")

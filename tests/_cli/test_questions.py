@@ -126,6 +126,33 @@ def test_plan_says_when_a_target_is_met(run):
     assert "met already" in run("plan", "--sample wood --coverage 0.5").out
 
 
+def test_curves_are_tidy_rows_of_the_accumulation(run, wood):
+    rows = pd.read_csv(io.StringIO(run("curves", "--sample wood --format csv").out))
+    table = bd.accumulation(wood)
+    rows = rows.set_index(["quantity", "size"])
+    pd.testing.assert_frame_equal(rows[table.columns], table)
+    assert rows.loc["hill1", "coverage"].equals(rows.loc["coverage", "estimate"])
+    parts = rows.loc["richness", "part"]
+    assert parts[[1, 51, 102]].tolist() == ["rarefied", "observed", "extrapolated"]
+
+
+def test_curves_are_read_where_the_user_asks(run, wood):
+    def rows(options):
+        return pd.DataFrame(json.loads(run("curves", f"{options} --format json").out))
+
+    ends = rows("--up-to 400").groupby("sample")["size"].agg(["min", "max"])
+    assert ends.to_numpy().tolist() == [[1, 400]] * 3
+    assert set(rows("--size 5,20 --size 1e3")["size"]) == {5, 20, 1000}
+    found = rows("--sample wood --coverage 0.9").set_index("quantity")
+    assert found["high"].equals(bd.diversity(wood, coverage=0.9).loc[found.index, "high"])
+
+
+def test_curves_for_reading_mark_the_sample_and_say_at_least(run):
+    out = run("curves", "--sample pond --up-to 100").out
+    assert "7 (sampled)" in out
+    assert re.search(r"^100 +at least", out, re.MULTILINE)
+
+
 def test_errors_come_before_any_sampler_is_imported():
     errors = {
         "compare --example spiders --model flexible": "two models or more",
@@ -134,6 +161,17 @@ def test_errors_come_before_any_sampler_is_imported():
         "contrast --example spiders --size 10 --coverage 0.9": "not both",
         "contrast --example spiders --size many": "invalid level",
         "plan --example spiders --share 90": "between 0 and 1",
+        "curves --example spiders --size 0": "--size must be a whole number",
+        "curves --example spiders --q inf": "q must be at most",
+        "curves --example spiders --size 5 --coverage 0.9": "not allowed with",
+        "curves --example spiders -o missing/a.csv": "its folder does not exist",
+        "contrast --example bci-plots --units": "--group-by COLUMN makes one",
+        "plan --example spiders --total-units 90": "--total-units needs --units",
+        "plan --example spiders --total-individuals x=9": "names 'x', but the samples are",
+        "plan --example spiders --total-individuals logged=900": "no total for 'girdled'",
+        "plan --example spiders --total-individuals 800 --total-individuals 900": "two totals",
+        "plan --example spiders --total-individuals 2.5": "expected a whole number",
+        "plan --example bci --total-individuals 9": "--total-individuals is 9",
         "plan --example spiders --more 1.5": "whole number",
     }
     script = (

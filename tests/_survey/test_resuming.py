@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import bayesdiv as bd
+from bayesdiv._samples.pooling import pooled
 from bayesdiv._samples.units import as_sample
 from bayesdiv._survey import fingerprints
 from bayesdiv._survey.filenames import distinct_stems
@@ -117,6 +118,12 @@ def test_every_cell_of_a_matrix_counts():
     keys = [fingerprints.digest(task) for task in tasks]
     assert len(set(keys)) == len(tasks)
     assert fingerprints.digest(Task(bd.Units.from_matrix(first), {})) == keys[0]
+
+
+def test_a_pool_of_differing_samples_is_not_taken_for_its_sum():
+    parts = [{"oak": 90, "ash": 10}, {"oak": 10, "ash": 90}]
+    pool = pooled(map(bd.Counts.from_abundances, parts))
+    assert key(pool) != key({"oak": 100, "ash": 100})
 
 
 def test_a_users_family_counts_by_what_it_computes():

@@ -93,6 +93,19 @@ def test_one_sample_is_not_taken_for_several(table, quick):
     assert fit.counts.abundances.tolist() == [5, 1]
 
 
+def test_units_are_fitted_each_with_its_own_total(quick, tmp_path):
+    plots = bd.Units.from_matrix([[4, 0, 1, 0], [2, 3, 0, 0], [0, 1, 0, 1], [5, 0, 0, 0]])
+    samples, totals = dict.fromkeys("abcd", plots), {"a": 4, "b": 30, "c": None, "d": 3}
+    fits = bd.fit_many(samples, seed=1, total_units=totals, output=tmp_path, **quick)
+    assert fits["a"].summary().loc["richness", "high"] == 4
+    for name in "bc":
+        alone = bd.fit(plots, seed=1, total_units=totals[name], **quick)
+        pd.testing.assert_frame_equal(fits[name].summary(), alone.summary())
+    assert list(fits.failures) == ["d"]
+    one = bd.fit_many(plots, seed=1, total_units=30, **quick)
+    pd.testing.assert_frame_equal(one["pooled"].summary(), fits["b"].summary())
+
+
 def test_a_fresh_seed_is_kept(sites, quick):
     fits = bd.fit_many({"wood": sites["wood"]}, **quick)
     again = bd.fit(sites["wood"], seed=fits.seed, **quick)
@@ -127,6 +140,8 @@ def test_a_fit_that_raises_costs_no_other(sites, quick, monkeypatch):
         ({"min_count": 101}, "^min_count is 101, above"),
         ({"richness_prior": 5}, "^richness_prior must be"),
         ({"max_species": 2}, "^none of the 3 samples can be fitted; 'wood': max_species is 2"),
+        ({"total_individuals": {"wood": 99}}, "gives no total for 'heath', 'fen'"),
+        ({"total_individuals": 2.5}, "^total_individuals must be"),
         ({"workers": 0}, "^workers must be"),
         ({"workers": 2, "client": object()}, "^workers applies to this machine"),
         ({"client": 5}, "^client must be"),

@@ -92,8 +92,7 @@ def _print(rows: Rows, args: argparse.Namespace, samples: Mapping[str, Sample]) 
     first = {row["quantity"]: row for row in reversed(rows)}
     notes = [_standard(first[fixed]) if fixed else "The whole communities are compared."]
     notes.append(f"Entropies are in {first['shannon']['unit']}.")
-    if any(map(questions.is_presence, samples.values())):
-        notes.append(questions.INCIDENCE)
+    notes += questions.incidence_note(samples)
     if pairs > 1:
         notes.append(
             f"Nothing is adjusted for the {pairs:,} pairs: where samples do not differ, about "

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import argparse
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import check_share
 from bayesdiv._cli import questions
 from bayesdiv._cli.fit_options import fit_table
-from bayesdiv._cli.questions import Rows, number, span
+from bayesdiv._cli.questions import Rows, number, percent, span
 from bayesdiv._cli.results import write_results
 from bayesdiv._cli.table_options import load_samples
-from bayesdiv._cli.terminal import print_table, print_text
+from bayesdiv._cli.terminal import print_table
 
 if TYPE_CHECKING:
     from bayesdiv._fit.result import Fit
@@ -81,17 +82,13 @@ def run(args: argparse.Namespace) -> int:
 
     def show(name: str, part: Rows) -> None:
         _print(part, by_coverage=bool(coverages), whole=bool(coverages or args.size))
-        if questions.is_presence(samples[name]):
-            print_text(questions.INCIDENCE)
 
-    def readable() -> None:
-        questions.print_by_sample(rows, args, samples, show)
-        print_text()
-        print_text(
-            f"Each cell is what a fresh sample is expected to show, with its "
-            f"{questions.percent(args.prob)} interval. -o FILE or --format csv gives every point."
-        )
-
+    notes = [
+        f"Each cell is what a fresh sample is expected to show, with its {percent(args.prob)} "
+        "interval. -o FILE or --format csv gives every point.",
+        *questions.incidence_note(samples),
+    ]
+    readable = partial(questions.print_by_sample, rows, args, samples, show, notes)
     return write_results(rows, args, readable)
 
 
@@ -143,7 +140,7 @@ def _print(rows: Rows, *, by_coverage: bool, whole: bool) -> None:
         own = [row[along] for row in rows if row["part"] == "observed"]
         places = sorted({*places[:: -math.ceil(len(places) / _SHOWN)], *own})
     lines = {
-        place: {"coverage": questions.percent(place)} if by_coverage else {noun: number(place)}
+        place: {"coverage": percent(place)} if by_coverage else {noun: number(place)}
         for place in places
     }
     for row in rows:

@@ -4,8 +4,8 @@ import argparse
 from functools import partial
 from typing import Any
 
+from bayesdiv._cli import questions
 from bayesdiv._cli.fit_options import fit_table
-from bayesdiv._cli.questions import print_by_sample, question_parser, with_settings, with_totals
 from bayesdiv._cli.results import write_results
 from bayesdiv._cli.saving import plan_files, save_fits
 from bayesdiv._cli.table_options import load_samples
@@ -13,7 +13,7 @@ from bayesdiv._cli.table_options import load_samples
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     """Add the command and return its parser."""
-    parser = question_parser(
+    parser = questions.question_parser(
         subparsers,
         "estimate",
         "estimate each sample's richness and entropies",
@@ -50,7 +50,11 @@ def run(args: argparse.Namespace) -> int:
         summary = with_baselines(
             summary, samples, prob=args.prob, q=args.q, base=args.base, seed=survey.seed
         )
-    rows = with_totals(with_settings(summary.to_dict("records"), args, survey), args, samples)
-    show = partial(print_estimates, samples, survey)
-    status = write_results(rows, args, lambda: print_by_sample(rows, args, samples, show))
+    rows = questions.with_settings(summary.to_dict("records"), args, survey)
+    rows, notes = questions.with_totals(rows, args, samples), questions.incidence_note(samples)
+    if args.baselines and (args.total_units or args.total_individuals):
+        notes.append("The baselines know nothing of the total: they are for an endless community.")
+    show = partial(print_estimates, survey)
+    readable = partial(questions.print_by_sample, rows, args, samples, show, notes)
+    status = write_results(rows, args, readable)
     return status if saved else 1

@@ -11,7 +11,7 @@ from bayesdiv._base.quantities import readable
 from bayesdiv._base.text import quoted
 from bayesdiv._baselines.table import baselines
 from bayesdiv._cli.output import say
-from bayesdiv._cli.questions import INCIDENCE, Rows, is_presence
+from bayesdiv._cli.questions import Rows
 from bayesdiv._cli.terminal import print_table, print_text
 from bayesdiv._samples.units import Sample
 from bayesdiv._survey.jobs import reason
@@ -53,14 +53,12 @@ def _beside(
     return rows
 
 
-def print_estimates(samples: Mapping[str, Sample], survey: Survey, name: str, rows: Rows) -> None:
+def print_estimates(survey: Survey, name: str, rows: Rows) -> None:
     """Print one sample's table, and what must be known to read it."""
     part = pd.DataFrame(rows)
     failed = part["error"].notna()
     if not failed.all():
         print_table(_as_text(part[~failed], rows[0]["prob"]).to_dict("records"))
-        if is_presence(samples[name]):
-            print_text(INCIDENCE)
     for error in part.loc[failed, "error"]:
         print_text(f"{'Not fitted' if failed.all() else 'No baselines'}: {error}")
 

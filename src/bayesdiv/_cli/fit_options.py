@@ -12,7 +12,7 @@ from bayesdiv._base.errors import InputError, check_integer, check_number, check
 from bayesdiv._cli.formats import EXTENSIONS
 from bayesdiv._cli.output import say
 from bayesdiv._cli.results import check_output
-from bayesdiv._cli.totals import note_shared_totals, totals_of
+from bayesdiv._cli.totals import note_shared_totals, totals_of, with_flags
 
 if TYPE_CHECKING:
     from bayesdiv._samples.units import Sample
@@ -101,16 +101,11 @@ def fit_table(
 
     from bayesdiv._survey.fitting import fit_many
 
-    survey = fit_many(
-        samples,
-        args.model,
-        seed=args.seed,
-        workers=args.workers,
-        output=output,
-        client=args.scheduler,
-        **fit_keywords(args),
-        **totals,
-    )
+    options = {"seed": args.seed, "workers": args.workers, **fit_keywords(args), **totals}
+    try:
+        survey = fit_many(samples, args.model, output=output, client=args.scheduler, **options)
+    except InputError as error:
+        raise InputError(with_flags(str(error))) from error
     say_seed(args, survey.seed)
     return survey
 

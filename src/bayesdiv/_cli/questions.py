@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from bayesdiv._base.text import counted
@@ -76,8 +76,9 @@ def print_by_sample(
     args: argparse.Namespace,
     samples: Mapping[str, Sample],
     show: Callable[[str, Rows], object],
+    notes: Sequence[str] = (),
 ) -> None:
-    """Print a heading for each sample, and under it what `show` makes of its name and rows."""
+    """Print each sample's heading and what `show` makes of its name and rows, and then `notes`."""
     parts: dict[str, Rows] = {}
     for row in rows:
         parts.setdefault(row["sample"], []).append(row)
@@ -87,6 +88,9 @@ def print_by_sample(
             print_text()
         print_text(f"{name}: {size_of(samples[name])}{scope(totals, name)}")
         show(name, part)
+    if notes:
+        print_text()
+        print_text(" ".join(notes))
 
 
 def size_of(sample: Sample) -> str:
@@ -104,15 +108,13 @@ def size_of(sample: Sample) -> str:
     return f"{counted(sample.units, 'unit')}, {individuals}, {species}"
 
 
-def is_presence(sample: Sample) -> bool:
-    """Tell if a sample's entropies and Hill numbers are those of incidence."""
-    return getattr(sample, "presence", False)
-
-
-INCIDENCE = (
-    "These are presence data, so diversity is that of incidence: a species weighs by the number "
-    "of units that it is in, and not by its individuals."
-)
+def incidence_note(samples: Mapping[str, Sample]) -> list[str]:
+    """What must be said of entropies and Hill numbers where only presence is known."""
+    note = (
+        "These are presence data, so diversity is that of incidence: a species weighs by the "
+        "number of units that it is in, and not by its individuals."
+    )
+    return [note] if any(getattr(it, "presence", False) for it in samples.values()) else []
 
 
 def percent(share: float) -> str:

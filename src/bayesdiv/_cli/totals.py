@@ -62,6 +62,13 @@ def scope(totals: Mapping[str, Mapping[str, int]], name: str) -> str:
     return f"; estimates for a whole of {' and '.join(sizes)}" if sizes else ""
 
 
+def with_flags(message: str) -> str:
+    """Name the totals in a message of the library's as the command line does."""
+    for option in _NOUNS:
+        message = message.replace(option, _flag(option))
+    return message
+
+
 def _for_each(
     option: str, pairs: list[tuple[str | None, int]], names: Collection[str]
 ) -> dict[str, int]:
