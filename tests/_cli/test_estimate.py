@@ -5,6 +5,7 @@ import sys
 
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
 import bayesdiv as bd
 from bayesdiv._cli import estimate_rows, fit_options
@@ -107,7 +108,7 @@ def test_a_folder_named_like_a_file_gets_a_note(run, tmp_path):
     assert status == 0
     assert "results.xlsx will be a folder. To write the results to a file, use -o" in err
     assert (tmp_path / "results.xlsx").is_dir()
-    assert pd.read_excel("rows.xlsx").loc[0, ["quantity", "observed"]].tolist() == ["richness", 5]
+    assert [cell.value for cell in load_workbook("rows.xlsx").active[2][1:3]] == ["richness", 5]
 
 
 def test_progress_shows_only_on_a_terminal(run, monkeypatch):

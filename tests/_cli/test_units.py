@@ -29,11 +29,11 @@ def folder(tmp_path_factory):
 def run(folder, capsys, monkeypatch):
     monkeypatch.chdir(folder)
 
-    def run(line):
+    def run(line, status=0):
         shared = "--group-by habitat --metadata sites.csv --model dirichlet --output fits"
-        assert main([*line.split(), *shared.split(), "--seed=1", "--draws=100"]) == 0
+        assert main([*line.split(), *shared.split(), "--seed=1", "--draws=100"]) == status
         printed = capsys.readouterr()
-        assert "--format" in line or max(map(len, printed.out.splitlines())) <= 100
+        assert "--format" in line or all(len(it) <= 100 for it in printed.out.splitlines())
         return printed
 
     return run
@@ -81,6 +81,12 @@ def test_effort_is_worded_in_units(run):
     rows = pd.DataFrame(json.loads(run("curves plots.csv --format json").out))
     assert rows.groupby("sample")["size"].max().tolist() == [12, 16]
     assert set(rows["size_unit"]) == {"units"}
+
+
+def test_no_question_goes_beyond_a_total(run):
+    out = run(f"curves plots.csv {TOTALS} --up-to 60 --format json").out
+    assert pd.DataFrame(json.loads(out)).groupby("sample")["size"].max().tolist() == [40, 60]
+    assert "error: 'fen': " in run(f"plan plots.csv {TOTALS} --more 50", status=2).err
 
 
 def test_models_are_compared_on_units(run):

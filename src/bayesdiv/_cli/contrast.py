@@ -112,7 +112,8 @@ def _line(row: dict[str, Any], *, whole_richness: bool) -> dict[str, str]:
     if row["lower_limit_only"]:
         return dict(zip(columns, [row["quantity"], "", "", "unknown", ""], strict=True))
     is_whole = row["quantity"] in _WHOLE or (row["quantity"] == "richness" and whole_richness)
-    places = 0 if is_whole else decimals(row["low"], row["high"])
+    least = 0 if "species" in row["unit"] else 2
+    places = 0 if is_whole else decimals(row["low"], row["high"], least)
     # A limit must not pass for 0 where the verdict rests on its sign.
     nearest = max(row["low"], -row["high"])
     while not is_whole and places < 6 and 0 < nearest < 0.5 * 10**-places:
@@ -121,7 +122,7 @@ def _line(row: dict[str, Any], *, whole_richness: bool) -> dict[str, str]:
     cells = [row["quantity"], *values, span(row["low"], row["high"], places)]
     line = dict(zip(columns, cells, strict=True))
     ratio, low, high = row["ratio"], row["ratio_low"], row["ratio_high"]
-    places = decimals(low, high, 2)
+    places = 2 if high - low > 0.02 else 4
     # Where either side may be 0, a ratio says nothing.
     has_ratio = 0 < low <= high < math.inf
     return line | {

@@ -69,10 +69,12 @@ def run(args: argparse.Namespace) -> int:
     rows = []
     for name, fit in survey.items():
         own, warnings = view(fit), questions.warnings_of(survey, name)
-        if coverages:
-            points = _by_coverage(fit, coverages, orders, args.prob)
-        else:
-            points = _by_size(fit, args.size or _sizes(own.effort, args.up_to), orders, args.prob)
+        with questions.about(name):
+            if coverages:
+                points = _by_coverage(fit, coverages, orders, args.prob)
+            else:
+                sizes = args.size or _sizes(own.effort, own.total, args.up_to)
+                points = _by_size(fit, sizes, orders, args.prob)
         rows += [
             {"sample": name, **row, "part": _part(row["size"], own.effort)}
             | {"size_unit": f"{own.effort_noun}s", "warnings": warnings}
@@ -92,10 +94,11 @@ def run(args: argparse.Namespace) -> int:
     return write_results(rows, args, readable)
 
 
-def _sizes(effort: int, last: int | None) -> list[int] | None:
+def _sizes(effort: int, total: int | None, last: int | None) -> list[int] | None:
     """Sizes that are closer where the curves are steep, and include the sample's own."""
     if last is None:
         return None
+    last = min(last, total or last)
     steps = (1 + (last - 1) * step**2 // (_POINTS - 1) ** 2 for step in range(_POINTS))
     return sorted({*steps, min(effort, last)})
 
@@ -152,7 +155,9 @@ def _print(rows: Rows, *, by_coverage: bool, whole: bool) -> None:
 
 
 def _cell(row: dict[str, Any]) -> str:
-    places = {"size": 0, "coverage": 3}.get(row["quantity"], int(row["low"] < 100))
+    places = int(row["low"] < 100 and row["quantity"] != "size")
+    if row["quantity"] == "coverage":
+        places = 3 if row["low"] < 0.995 else 4
     if row["lower_limit_only"]:
         return span(row["low"], math.inf, places)
     return f"{number(row['estimate'], places)} ({span(row['low'], row['high'], places)})"

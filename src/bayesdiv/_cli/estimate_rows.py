@@ -48,7 +48,9 @@ def _beside(
     rows = []
     for row in posterior:
         alike = others[others["quantity"] == row["quantity"]]
-        alike = alike.assign(observed=observed[row["quantity"]], unit=row["unit"], **shared)
+        # A sample covers itself wholly, so its observed coverage is the classical estimate.
+        own = row["observed"] if row["quantity"] == "coverage" else observed[row["quantity"]]
+        alike = alike.assign(observed=own, unit=row["unit"], **shared)
         rows += [row, *alike.to_dict("records")]
     return rows
 

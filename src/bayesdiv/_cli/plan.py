@@ -55,7 +55,8 @@ def run(args: argparse.Namespace) -> int:
     rows, nouns = [], {}
     for name, fit in survey.items():
         nouns[name], warnings = view(fit).effort_noun, questions.warnings_of(survey, name)
-        rows += [{"sample": name, **row, "warnings": warnings} for row in _answers(fit, args)]
+        with questions.about(name):
+            rows += [{"sample": name, **row, "warnings": warnings} for row in _answers(fit, args)]
     rows = questions.with_totals(questions.with_settings(rows, args, survey), args, samples)
 
     def show(name: str, part: Rows) -> None:

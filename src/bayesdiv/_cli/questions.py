@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from bayesdiv._base.text import counted
+from bayesdiv._base.errors import InputError
+from bayesdiv._base.text import counted, quoted
 from bayesdiv._cli.fit_options import add_fit_options, add_folder_option
 from bayesdiv._cli.results import add_output_options
 from bayesdiv._cli.table_options import add_table_options
@@ -48,6 +50,15 @@ def warnings_of(survey: Survey, sample: str) -> str | None:
     from bayesdiv._survey.survey import findings
 
     return " ".join(findings(survey, sample).warnings) or None
+
+
+@contextlib.contextmanager
+def about(name: str) -> Iterator[None]:
+    """Name the sample that a question does not suit, such as a size beyond its total."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{quoted(name)}: {error}") from error
 
 
 def with_settings(rows: Rows, args: argparse.Namespace, survey: Survey, **more: Any) -> Rows:
