@@ -27,37 +27,47 @@ def start(folder, **variables):
     )
 
 
-def test_cache_survives_a_race_and_damage(tmp_path):
-    for process in [start(tmp_path), start(tmp_path)]:
+@pytest.fixture(scope="module")
+def raced(tmp_path_factory):
+    """A cache that two processes filled at once."""
+    folder = tmp_path_factory.mktemp("raced")
+    for process in [start(folder), start(folder)]:
         assert process.communicate()[0].startswith("2.5")
-    assert start(tmp_path).communicate() == ("2.5 1\n", "")
-    (archive,) = tmp_path.iterdir()
+    return folder
+
+
+@pytest.fixture
+def filled(raced, tmp_path):
+    return shutil.copytree(raced, tmp_path, dirs_exist_ok=True)
+
+
+def test_cache_survives_a_race_and_damage(filled):
+    assert start(filled).communicate() == ("2.5 1\n", "")
+    (archive,) = filled.iterdir()
     content = bytearray(archive.read_bytes())
     content[len(content) // 2] ^= 1
     archive.write_bytes(content)
-    output, messages = start(tmp_path).communicate()
+    output, messages = start(filled).communicate()
     assert output == "2.5 0\n"
     assert "compiling" in messages
-    assert start(tmp_path).communicate() == ("2.5 1\n", "")
+    assert start(filled).communicate() == ("2.5 1\n", "")
 
 
-def test_each_processor_gets_its_own_archive(tmp_path):
+def test_each_processor_gets_its_own_archive(filled):
     # Numba keys its code by the processor's name, even where the features are the same.
     features = llvmlite.binding.get_host_cpu_features().flatten()
-    start(tmp_path).communicate()
     other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
-    start(tmp_path, **other).communicate()
-    assert start(tmp_path, **other).communicate() == ("2.5 1\n", "")
+    start(filled, **other).communicate()
+    assert start(filled, **other).communicate() == ("2.5 1\n", "")
 
 
 @pytest.mark.skipif(not cache._PORTABLE, reason="this Numba goes by the source's path")
-def test_the_cache_outlives_a_move_but_not_a_change(tmp_path):
-    start(tmp_path).communicate()
-    moved = shutil.copytree(bd.__path__[0], tmp_path / "bayesdiv", copy_function=shutil.copy)
-    assert start(tmp_path, PYTHONPATH=str(tmp_path)).communicate() == ("2.5 1\n", "")
+def test_the_cache_outlives_a_move_but_not_a_change(filled):
+    moved = shutil.copytree(bd.__path__[0], filled / "bayesdiv", copy_function=shutil.copy)
+    assert start(filled, PYTHONPATH=str(filled)).communicate() == ("2.5 1\n", "")
     with (moved / "_native" / "arithmetic.py").open("a") as file:
         file.write("# changed")
-    assert start(tmp_path, PYTHONPATH=str(tmp_path)).communicate()[0] == "2.5 0\n"
+    assert start(filled, PYTHONPATH=str(filled)).communicate()[0] == "2.5 0\n"
 
 
 def test_a_cache_that_cannot_be_written_does_no_harm(tmp_path):
