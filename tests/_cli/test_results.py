@@ -79,3 +79,13 @@ def test_long_text_folds_within_100_columns_and_loses_nothing(capsys):
     out = capsys.readouterr().out
     assert max(map(cell_len, out.splitlines())) <= 100
     assert [out.count(it) for it in ("x", "y", "z", "w", "1,234,567.89")] == [150, 90, 70, 80, 1]
+
+
+def test_a_wide_table_goes_on_below(capsys):
+    print_table([{"": "oak"} | {f"plot {number}": f"0.{number}" for number in range(10, 40)}])
+    blocks = [block.splitlines() for block in capsys.readouterr().out.split("\n\n")]
+    assert max(len(line) for block in blocks for line in block) <= 100
+    assert {row.split()[0] for _, row in blocks} == {"oak"}
+    assert [cell for _, row in blocks for cell in row.split()[1:]] == [
+        f"0.{number}" for number in range(10, 40)
+    ]

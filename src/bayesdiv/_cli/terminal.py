@@ -5,8 +5,8 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
-from typing import Any, TextIO
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, TextIO
 
 from bayesdiv._base.text import printable
 from bayesdiv._cli.formats import Row, cells_of
@@ -14,7 +14,7 @@ from bayesdiv._cli.formats import Row, cells_of
 _WIDEST, _NARROWEST = 100, 60
 _GAP = 2
 # Columns of numbers stay whole, and those of words fold down to this width.
-_FOLDED = 10
+_FOLDED = 16
 _NUMBER = re.compile(r"([<>] ?)?[-+]?[\d,]*\.?\d+(e[-+]?\d+)?%?|-?inf|unknown|undefined|never|")
 
 
@@ -23,39 +23,63 @@ def print_text(text: str = "") -> None:
     print(wrapped(text, sys.stdout))
 
 
+class _Column(NamedTuple):
+    name: str
+    cells: Sequence[str]
+    width: int
+    is_number: bool
+
+    @property
+    def least(self) -> int:
+        return self.width if self.is_number else min(self.width, _FOLDED)
+
+
 def print_table(rows: Iterable[Row]) -> None:
     """Print rows under their columns' names. Long text folds, and nothing is cut off.
 
     Floats get four digits and missing values none. Numbers are set right, also those in strings.
+    Columns that do not fit go on below, beside the first one again.
     """
     from rich.cells import cell_len
+
+    columns, width = [], _width(sys.stdout)
+    for place, column in enumerate(zip(*cells_of(rows), strict=True)):
+        name, *cells = map(_shown, column)
+        is_number = place > 0 and all(map(_NUMBER.fullmatch, cells))
+        columns.append(_Column(name, cells, max(map(cell_len, [name, *cells])), is_number))
+    blocks = [columns[:2]] if columns else []
+    for column in columns[2:]:
+        if sum(it.least + _GAP for it in blocks[-1]) + column.least > width:
+            blocks.append(columns[:1])
+        blocks[-1].append(column)
+    if blocks:
+        print("\n\n".join(_laid_out(block, width) for block in blocks))
+
+
+def _laid_out(columns: list[_Column], width: int) -> str:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    header, *body = ([_shown(cell) for cell in row] for row in cells_of(rows))
-    if not body:
-        return
     table = Table(box=None, padding=(0, _GAP, 0, 0), pad_edge=False)
-    columns = list(zip(*body, strict=True))
-    least = natural = _GAP * (len(header) - 1)
-    for place, (name, cells) in enumerate(zip(header, columns, strict=True)):
-        is_number = place > 0 and all(map(_NUMBER.fullmatch, cells))
-        width = max(map(cell_len, [name, *cells]))
-        whole = is_number or width <= _FOLDED
+    for column in columns:
         table.add_column(
-            Text(name), justify="right" if is_number else "left", overflow="fold", no_wrap=whole
+            Text(column.name),
+            justify="right" if column.is_number else "left",
+            overflow="fold",
+            no_wrap=column.least == column.width < width // 2,
         )
-        natural, least = natural + width, least + (width if whole else _FOLDED + _GAP)
-    width = max(_width(sys.stdout), least)
-    # Where nothing folds, a column is laid out as one cell, which is many times quicker.
-    for row in body if natural > width else [["\n".join(cells) for cells in columns]]:
-        table.add_row(*map(Text, row))
-    Console(file=(page := io.StringIO()), width=width, color_system=None, **_PLAIN).print(table)
-    print("\n".join(line.rstrip() for line in page.getvalue().splitlines()))
-
-
-_PLAIN: dict[str, Any] = {"force_jupyter": False, "force_terminal": False, "legacy_windows": False}
+    if sum(column.width + _GAP for column in columns) - _GAP <= width:
+        # Where nothing folds, a column is laid out as one cell, which is many times quicker.
+        table.add_row(*(Text("\n".join(column.cells)) for column in columns))
+    else:
+        for row in zip(*(column.cells for column in columns), strict=True):
+            table.add_row(*map(Text, row))
+    page = io.StringIO()
+    Console(
+        file=page, width=width, force_jupyter=False, force_terminal=False, legacy_windows=False
+    ).print(table)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 
 def probability(value: float) -> str:
