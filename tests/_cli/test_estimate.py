@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
@@ -10,7 +11,7 @@ from openpyxl import load_workbook
 import bayesdiv as bd
 from bayesdiv._cli import estimate_rows, fit_options
 from bayesdiv._cli.main import main
-from bayesdiv._model.families import FAMILIES
+from bayesdiv._model.families import DEFAULT, FAMILIES
 
 QUICK = ("--model", "dirichlet", "--draws", "20")
 ONE = "species,count\noak,20\nash,9\nelm,4\nyew,1\nbox,1\n"
@@ -120,7 +121,22 @@ def test_progress_shows_only_on_a_terminal(run, monkeypatch):
     assert "\x1b" not in out
 
 
+def test_the_default_model_shows_the_weights_of_its_parts(capsys, tmp_path):
+    # Thirty species of one abundance, which no smooth community explains.
+    counts = np.random.default_rng(1).poisson(200, 30)
+    (tmp_path / "a.txt").write_text(
+        "species,count\n" + "".join(f"s{n}x{j},{n}\n" for j, n in enumerate(counts))
+    )
+    options = ["--seed=1", "--draws=50", "-o", str(tmp_path / "a.json")]
+    assert main(["estimate", str(tmp_path / "a.txt"), *options]) == 0
+    row = json.loads((tmp_path / "a.json").read_text())[0]
+    assert row["model"] == DEFAULT
+    assert "1 level 0." in row["model_weights"] or row["model_weights"] == "1 level 1.00"
+    assert f"Weights of the model's parts: {row['model_weights']}." in capsys.readouterr().out
+
+
 def test_every_family_is_offered():
+    assert fit_options.MODELS[0] == DEFAULT
     assert set(fit_options.MODELS) == set(FAMILIES)
 
 

@@ -65,6 +65,8 @@ def test_compare_ranks_the_chosen_models(run):
         ({"lognormal": (0, 0, 900), "flexible": (-0.8, 0.1, 90)}, "flexible", "cannot tell these"),
         ({"lognormal": (0, 0, 900), "flexible": (-9, 5, 90)}, "flexible", "cannot tell these"),
         ({"lognormal": (0, 0, 90), "flexible": (-9, 4, 900)}, "lognormal", "clearly best"),
+        ({"flexible": (0, 0, 900), "mixture": (-1, 1, 90)}, "mixture", "Report mixture"),
+        ({"lognormal": (0, 0, 90), "flexible": (-9, 4, 900)}, "lognormal", "was not compared"),
         ({"lognormal": (0, 0, 90), "dirichlet": (-1, 1, 900)}, "dirichlet", "was not compared"),
         (
             {"lognormal": (0, 0, 90), "flexible": (-1, 1, 80), "dirichlet": (-20, 3, 900)},

@@ -1,3 +1,4 @@
+import pickle
 import shutil
 
 import numpy as np
@@ -84,6 +85,9 @@ def test_whatever_changes_a_fit_changes_its_fingerprint():
         {"counts": {"oak": 3, "ash": 9, "elm": 1}},
         {"model": "lognormal"},
         {"model": bd.Flexible(floor=bd.Prior("Normal", mu=-3.21, sigma=1))},
+        {"model": "mixture"},
+        {"model": bd.Mixture(share=0.2)},
+        {"model": bd.Mixture(levels=bd.Levels(2))},
         {"q": 3},
         {"max_species": 50},
         {"min_count": 2},
@@ -123,7 +127,7 @@ def test_every_cell_of_a_matrix_counts():
 def test_a_pool_of_differing_samples_is_not_taken_for_its_sum():
     parts = [{"oak": 90, "ash": 10}, {"oak": 10, "ash": 90}]
     pool = pooled(map(bd.Counts.from_abundances, parts))
-    assert key(pool) != key({"oak": 100, "ash": 100})
+    assert key(pickle.loads(pickle.dumps(pool))) == key(pool) != key({"oak": 100, "ash": 100})
 
 
 def test_a_users_family_counts_by_what_it_computes():

@@ -110,8 +110,11 @@ def verdict(rows: Rows) -> str:
         )
     why = ", whose interval is the most cautious" if len(tied) > 1 else ""
     advice = f"{finding} Of these, report {chosen}{why}."
-    if not any(row["model"] in _BROADEST for row in rows):
-        advice += f" The default model, {MODELS[0]}, allows more shapes and was not compared."
+    if not any(row["model"] == MODELS[0] for row in rows):
+        advice += (
+            f" But the default model allows more shapes, and was not compared: --model {MODELS[0]} "
+            "asks for it."
+        )
     return advice
 
 

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     survey = fit_table(args, samples, args.output)
     saved = files is None or save_fits(survey, files)
 
-    from bayesdiv._cli.estimate_rows import print_estimates, with_baselines
+    from bayesdiv._cli.estimate_rows import print_estimates, with_baselines, with_weights
 
     summary = survey.summary(args.prob, base=args.base)
     if args.baselines:
@@ -51,10 +51,10 @@ def run(args: argparse.Namespace) -> int:
             summary, samples, prob=args.prob, q=args.q, base=args.base, seed=survey.seed
         )
     rows = questions.with_settings(summary.to_dict("records"), args, survey)
-    rows, notes = questions.with_totals(rows, args, samples), questions.incidence_note(samples)
+    rows = with_weights(questions.with_totals(rows, args, samples), survey)
+    notes = questions.incidence_note(samples)
     if args.baselines and (args.total_units or args.total_individuals):
         notes.append("The baselines know nothing of the total: they are for an endless community.")
-    show = partial(print_estimates, survey)
-    readable = partial(questions.print_by_sample, rows, args, samples, show, notes)
+    readable = partial(questions.print_by_sample, rows, args, samples, print_estimates, notes)
     status = write_results(rows, args, readable)
     return status if saved else 1

@@ -16,7 +16,7 @@ from bayesdiv._cli.terminal import print_table, print_text
 from bayesdiv._samples.units import Sample
 from bayesdiv._survey.jobs import reason
 from bayesdiv._survey.progress import progress_bar
-from bayesdiv._survey.survey import Survey
+from bayesdiv._survey.survey import Survey, findings
 
 _POSTERIOR = "posterior"
 
@@ -55,12 +55,22 @@ def _beside(
     return rows
 
 
-def print_estimates(survey: Survey, name: str, rows: Rows) -> None:
+def with_weights(rows: Rows, survey: Survey) -> Rows:
+    """Add the weights of the model's parts as a last column, if it has several."""
+    weights = {name: findings(survey, name).facts["weights"] for name in survey}
+    if not any(weights.values()):
+        return rows
+    return [row | {"model_weights": weights.get(row["sample"])} for row in rows]
+
+
+def print_estimates(name: str, rows: Rows) -> None:
     """Print one sample's table, and what must be known to read it."""
     part = pd.DataFrame(rows)
     failed = part["error"].notna()
     if not failed.all():
         print_table(_as_text(part[~failed], rows[0]["prob"]).to_dict("records"))
+        if weights := rows[0].get("model_weights"):
+            print_text(f"Weights of the model's parts: {weights}.")
     for error in part.loc[failed, "error"]:
         print_text(f"{'Not fitted' if failed.all() else 'No baselines'}: {error}")
 

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from bayesdiv._samples.units import Sample
     from bayesdiv._survey.survey import Survey
 
-# The families' module imports NumPy, for which the help should not wait.
-MODELS = ("flexible", "dirichlet", "lognormal")
+# The families' module imports NumPy, for which the help should not wait. The default is first.
+MODELS = ("mixture", "flexible", "dirichlet", "lognormal", "levels")
 
 
 def add_fit_options(parser: argparse.ArgumentParser) -> None:

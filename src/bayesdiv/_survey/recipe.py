@@ -62,7 +62,7 @@ class Recipe:
         options = self.options | task.totals
         result = fit(task.sample, self.family, seed=self.seed, progress=False, **options)
         rows = result.summary(q=self.options["q"]).reset_index().to_dict("records")
-        findings = Findings(result.warnings, rows)
+        findings = Findings(result.warnings, rows, {"weights": view(result).record.weights_line()})
         return Done(self._pack(result), findings)
 
     def fingerprint(self, task: Task) -> list[object]:
