@@ -54,3 +54,12 @@ def test_units_are_drawn_in_units_and_share_only_the_axis_of_coverage(small_fit,
     assert plots.accumulation(both, by="coverage", sizes=[2, 6]).has_data()
     with pytest.raises(bd.InputError, match="share no axis"):
         plots.accumulation(both, sizes=[2, 6])
+
+
+def test_a_deep_sample_is_traced_from_its_first_individuals(small_fit, quick):
+    deep = quick([40_000, 30_000, 20_000, 10_000], model="dirichlet")
+    table = plots.accumulation_data(deep, by="coverage")
+    assert table["size"].is_monotonic_increasing
+    assert np.diff(table.index).max() < 0.25
+    ax = plots.accumulation({"deep": deep, "small": small_fit})
+    assert ax.get_xlabel() == "Sample size (individuals, log scale)"

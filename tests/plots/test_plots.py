@@ -83,8 +83,7 @@ def test_a_lower_limit_is_never_drawn_as_an_interval(fit, singletons):
     assert plots.profile_data(singletons, q=0)["low"].tolist() == [low]
     assert np.isnan(plots.profile(singletons).lines[0].get_ydata()).all()
     ax = plots.forest({"open": singletons, "known": fit}, sort=False)
-    limit = bd.diversity(singletons).loc["richness", "low"]
-    assert line(ax, "At least").get_xydata().tolist() == [[limit, 0]]
+    assert line(ax, "At least").get_xydata().tolist() == [[low, 0]]
     assert len(line(ax, "Estimate").get_xdata()) == 1
 
 

@@ -36,8 +36,11 @@ def estimates(study: Study) -> Section:
         "Species seen": numbers(seen),
         "Richness": intervals(richness, 0) | failed,
         "Unseen species": intervals(rows_of(rows, "unseen"), 0),
-        "Coverage": intervals(coverage),
+        "Coverage": intervals(coverage, max(decimals(coverage), 3)),
     }
+    warned = rows["warnings"].dropna().index.unique("sample")
+    if len(warned):
+        columns["Warning"] = words((name, "yes") for name in warned)
     blocks: list[Any] = [
         f"Each estimate is followed by its {study.percent} interval: given the model, the truth "
         "lies in it with that probability. No sample can rule out very rare species, so the upper "
@@ -105,12 +108,12 @@ def _by_order(rows: pd.DataFrame) -> list[Sheet]:
         ),
         ("entropies", entropies, "Entropies, in {}: the logarithms of the Hill numbers."),
     ):
-        for start in range(0, len(quantities), 4):
-            columns, chosen = {}, quantities[start : start + 4]
+        for start in range(0, len(quantities), 3):
+            columns, chosen = {}, quantities[start : start + 3]
             for quantity in chosen:
                 own = rows_of(rows, quantity)
                 order, places = hill[quantities.index(quantity)].removeprefix("hill"), decimals(own)
-                columns[f"Observed, q = {order}"] = numbers(own["observed"], places)
+                columns[f"Observed, q\xa0=\xa0{order}"] = numbers(own["observed"], places)
                 columns[_heading(quantity, order)] = intervals(own, places)
             data = rows[rows.index.isin(chosen, level="quantity")].drop(columns="error")
             sheets.append(sheet(caption.format(own["unit"].iloc[0]), columns, file, data))
@@ -119,8 +122,8 @@ def _by_order(rows: pd.DataFrame) -> list[Sheet]:
 
 def _heading(quantity: str, order: str) -> str:
     if quantity.startswith("hill"):
-        return NAMES.get(quantity, f"Hill number, q = {order}")
-    return "Shannon entropy" if quantity == "shannon" else f"Rényi entropy, q = {order}"
+        return NAMES.get(quantity, f"Hill number, q\xa0=\xa0{order}")
+    return "Shannon entropy" if quantity == "shannon" else f"Rényi entropy, q\xa0=\xa0{order}"
 
 
 def _findings(study: Study, rows: pd.DataFrame) -> list[str]:
@@ -140,6 +143,8 @@ def _findings(study: Study, rows: pd.DataFrame) -> list[str]:
                 f"With the species that were missed, richness runs from {cells[least]} in "
                 f"{quoted(str(least))} to {cells[most]} in {quoted(str(most))}."
             )
+        if unknown := len(richness) - len(known):
+            found.append(f"For {counted(unknown, 'sample')}, richness has only a lower limit.")
         return found
     found = []
     for name, fit in study.first.items():

@@ -14,7 +14,7 @@ from bayesdiv._base.text import counted, printable
 from bayesdiv._report import checks, comparisons
 from bayesdiv._report.estimates import estimates, scope
 from bayesdiv._report.methods import methods
-from bayesdiv._report.parts import MOST_DETAILED, Section, Study
+from bayesdiv._report.parts import MOST_DETAILED, MOST_TOLD, Section, Study
 from bayesdiv._report.plan import plan
 from bayesdiv._survey.progress import progress_bar
 from bayesdiv._survey.survey import Survey
@@ -41,7 +41,7 @@ def render(
         steps += [("Contrasts", comparisons.contrasts)]
     steps += [*further, ("Further sampling", plan)]
     found = checks.findings_of(study)
-    sections = [checks.warnings(study, found), estimates(study)]
+    warnings, sections = checks.warnings(study, found), [estimates(study)]
     with progress_bar("Writing", len(steps) + len(first)) as advance:
         for title, step in steps:
             # A question that these data cannot answer must not cost the reader the other answers.
@@ -54,6 +54,8 @@ def render(
         pictures = checks.each_sample(study, advance)
     text = methods(list(first.values()), prob, len(found), int(found["converged"].sum()))
     text[1:1] = [" ".join(section.method for section in sections if section.method)]
+    # A few warnings come first, but pages of them would bury the results.
+    sections.insert(0 if len(warnings.blocks) <= MOST_TOLD else len(sections), warnings)
     sections += [checks.diagnostics(found), Section(text, title="Methods"), pictures]
     return _template().render(
         source=source,

@@ -59,8 +59,9 @@ def curves_data(
 ) -> pd.DataFrame:
     """Tabulate the Hill numbers of the orders `q` by "size" or by "coverage".
 
-    By size, this is `bayesdiv.accumulation`. By coverage, it is `bayesdiv.diversity` at the
-    coverages that samples of these `sizes` are estimated to have, which the column `size` gives.
+    By size, this is `bayesdiv.accumulation`, with more small sizes by default for a deep sample. By
+    coverage, it is `bayesdiv.diversity` at the coverages that samples of these `sizes` are
+    estimated to have, which the column `size` gives.
     """
     samples = traced(fit, q, by, sizes, prob)
     return stacked(samples) if isinstance(fit, Mapping) else samples[None].table
@@ -92,9 +93,14 @@ def traced(fit: Any, q: Any, by: str, sizes: Any, prob: float) -> dict[Any, Curv
 
 
 def by_size(fit: Fit, orders: list[float], sizes: list[int] | None, prob: float) -> Curves:
-    seen = view(fit)
+    seen, table = view(fit), accumulation(fit, sizes, q=orders, prob=prob)
+    # In a deep sample the first of the default steps passes over most of the curve's rise.
+    if sizes is None and len(steps := table.index.unique("size")) > 2 and steps[1] > 4:
+        small = np.geomspace(1, steps[2], int(2 * np.log2(steps[2]))).round().astype(np.int64)
+        more = accumulation(fit, np.setdiff1d(small[:-1], steps).tolist(), q=orders, prob=prob)
+        table = pd.concat([table, more]).sort_index().loc[table.index.unique("quantity")]
     return Curves(
-        accumulation(fit, sizes, q=orders, prob=prob),
+        table,
         seen.effort,
         seen.effort_noun,
         seen.unit(_COVERAGE),

@@ -123,6 +123,8 @@ def _draw(ax: Axes, pen: Pen, samples: Mapping[Any, Curves], quantity: str, by: 
             x = sample.effort if by == "size" else sample.observed["coverage"]
             pen.mark(ax, name, x, sample.observed[quantity], "Observed")
     if by == "size":
+        ends = [sample.of(quantity).index[-1] for sample in samples.values()]
+        ax.set_xscale("log" if max(ends) > 50 * min(ends) else "linear")
         _style.count_ticks(ax.xaxis)
     if quantity != "coverage" and np.ptp(ax.get_ylim()) > 3:
         _style.count_ticks(ax.yaxis)

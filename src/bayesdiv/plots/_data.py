@@ -100,8 +100,7 @@ def profile_data(
             observed = view(one).observed(quantity, base)
             limits = answers.interval(quantity.of_entropy(nats, base), prob, whole=not order)
             flag = view(one).lower_limit_only(quantity)
-            if flag and view(one).record.withdrawn:
-                limits["low"] = min(limits["low"], observed)
+            limits["low"] = min(limits["low"], view(one).surest_limit(quantity, base))
             labels = {"unit": view(one).unit(quantity, base), "lower_limit_only": flag}
             rows.append({"observed": observed} | limits | labels)
         return pd.DataFrame(rows, pd.Index(orders, name="q"))
