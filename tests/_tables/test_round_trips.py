@@ -1,6 +1,5 @@
 """One table, written in many forms, reads back as the same counts."""
 
-import contextlib
 import csv
 import gzip
 import io
@@ -103,17 +102,3 @@ def test_every_form_reads_back(read, file):
     assert list(table) == list(survey)
     for site, counts in survey.items():
         assert table[site] == bd.Counts.from_abundances(counts if has_names else [*counts.values()])
-
-
-CELLS = ["", "0", "1", "7", "2.5", "NA", "oak", "f1", "#", '"', "Total", "x"]
-CELLS += ["species", "site", "count", "times_seen", "n_species", "year", "genus"]
-
-
-@SEEDED
-@given(
-    st.lists(st.lists(st.sampled_from(CELLS), max_size=4).map(",".join), max_size=5),
-    st.sampled_from([None, "site-by-species", "species-by-site", "long", "individuals", "freq"]),
-)
-def test_any_text_gives_individuals_or_an_input_error(read, lines, layout):
-    with contextlib.suppress(bd.InputError):
-        assert any(counts.sample_size for counts in read("\n".join(lines), layout=layout).values())

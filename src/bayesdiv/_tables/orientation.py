@@ -107,7 +107,7 @@ class Fellows:
         self._are_species = are_species
         self._stems = Counter(map(_stem, some))
         length = Counter(map(len, some)).most_common(1)[0][0] if some else 0
-        self._length = length if _as_codes(some) else None
+        self._length = length if are_species and _as_codes(some) else None
         self._alike = sum(map(self.hold, some)) >= max(0.6 * len(some), 2)
 
     def hold(self, name: str) -> bool:

@@ -36,5 +36,5 @@ def read_list(frame: Frame, columns: Sequence[int], reading: Reading) -> Table:
         else:
             advice = "If it is a total, remove it."
         reading.notes.append(f"The last count is the sum of the others. {advice}")
-    zeros = np.zeros_like(counts)
+    zeros = np.zeros(len(counts), np.int64)
     return tabulate(Tally([ONLY_SAMPLE], None, zeros, zeros, counts), "a list of counts", reading)

@@ -80,7 +80,7 @@ def _without_named(side: Side, reading: Reading) -> Side:
 def _without_unnamed(side: Side, reading: Reading) -> Side:
     unnamed = _among(side, {""})
     if (places := np.flatnonzero(unnamed & (side.filled > 0))).size:
-        second = side.edge == "row" and places[0] == 0
+        second = side.edge == "row" and int(places[0]) == 0
         raise InputError(
             f"{side.edge} {places[0] + 1} of the counts has no name: name it, or remove it if it "
             "is a total" + ". If it is a second header row, give --header-row for each" * second

@@ -65,14 +65,14 @@ def question_suspects(side: Side, reading: Reading) -> None:
 def _pattern(cells: np.ndarray, odd: bool, side: Side, is_presence: bool) -> str | None:
     """Say what pattern a line shows. Under an odd name, fewer cells are needed to tell."""
     size, levels = len(cells), np.unique(cells)
-    least = 3 if odd or (side.of_species and levels[0] >= 10) else 4 if side.of_species else 6
+    least = (3 if odd or levels[0] >= 10 else 4) if side.of_species else (4 if odd else 6)
     if is_presence and size > 3 and levels[-1] > 1 and np.mean(cells > 1) > 0.4:
         return "holds larger numbers, where the others hold only 0 and 1"
     if size < least or not levels[-1]:
         return None
     if len(levels) == 1:
         # Something that is everywhere has a 1 everywhere, in a table of presences.
-        chance = levels[0] == 1 and (is_presence or size < least + 2)
+        chance = (levels[0] == 1 and is_presence) or size < least + 2 * (levels[0] < 3 - odd)
         return None if chance or (is_presence and not odd) else f"is always {levels[0]:g}"
     if (np.diff(cells) == 1).all():
         return "counts upwards"
@@ -102,7 +102,9 @@ def _near_sum(cells: np.ndarray, across: np.ndarray) -> str | None:
 
 def _doubt(cells: np.ndarray, odd: bool, sparse: bool, side: Side) -> str | None:
     """Why a line without zeros may be a measurement. Most species are missing somewhere."""
-    if odd:
+    if len(cells) > 2 and cells.min() == cells.max() > 1:
+        return f"is always {cells[0]:g}"
+    if odd and (side.of_species or len(cells) > 4):
         return f"is named unlike the {'species' if side.of_species else 'samples'}, and is never 0"
     if len(cells) > 2 and cells.min() >= 5 and cells.std() < 0.3 * cells.mean():
         return "is never 0, and varies less than counts do"
