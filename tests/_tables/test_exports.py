@@ -33,6 +33,7 @@ ONE_SAMPLE = [
     ("Kraken", KRAKEN),
     ("Kraken", "9\t8\t0\t70\t60\tR\t1\troot / 5\t5\t5\t40\t30\tS\t8\t a / 2\t2\t2\t9\t9\tS\t9\t b / 1\t1\t1\t4\t4\tS\t7\t c"),
     ("nested ranks", "%\treads\ttaxReads\tkmers\tdup\tcov\ttaxID\trank\ttaxName / 100\t8\t0\t90\t1.1\tNA\t2\tsuperkingdom\tB / 100\t8\t0\t90\t1.1\t0.1\t3\tgenus\tU / 60\t5\t5\t50\t1\t0.1\t4\tspecies\tU a / 20\t2\t2\t20\t1\t0.1\t5\tspecies\tU b / 10\t1\t1\t9\t1\t0.1\t6\tspecies\tU c"),
+    ("Kraken", KRAKEN.replace(" / ", "\t / ") + "\t / Total\t9"),
     ("mpa", MPA),
     ("Bracken", "name,taxonomy_id,taxonomy_lvl,kraken_assigned_reads,added_reads,new_est_reads,fraction_total_reads / a,7,S,3,2,5,0.6 / b,8,S,2,0,2,0.3 / c,9,S,1,0,1,0.1"),
     ("Kaiju", "file,percent,reads,taxon_id,taxon_name / x,5,5,7,a / x,2,2,8,b / x,1,1,9,c / x,30,30,NA,cannot be assigned to a (non-viral) species / x,62,62,NA,unclassified"),

@@ -154,6 +154,17 @@ def test_limit_on_species_holds_for_a_frequency_table(read):
         read("times_seen,n_species / 1,1000000000000")
 
 
+@pytest.mark.parametrize("row", ["{0}", "sp{0},{0}"])
+def test_too_many_species_are_refused_before_the_file_is_read(read, monkeypatch, row):
+    monkeypatch.setitem(LIMITS, "species", 500)
+    monkeypatch.setattr("bayesdiv._tables.oversize._TOP_BYTES", 200)
+    rows = [row.format(j) for j in range(1, 502)]
+    assert read(" / ".join(rows[:-1]) + " / ")["sample"].observed_species == 500
+    monkeypatch.setattr("bayesdiv._tables.reader.read_text", None)
+    with pytest.raises(bd.InputError, match="the limit is 500 species"):
+        read(" / ".join(rows))
+
+
 def test_unreadable_paths(tmp_path):
     for path in (tmp_path, tmp_path / "absent.csv"):
         with pytest.raises(bd.InputError, match="cannot read"):

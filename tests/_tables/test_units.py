@@ -86,6 +86,14 @@ def test_samples_missing_from_either_side_are_named(read):
         read(PLAIN).units("habitat", file("plot,habitat / x,fen"))
 
 
+def test_slips_in_metadata_are_pointed_out(read):
+    text = "plot,habitat,ph / 1,fen,7 / 2,fen,6.5 / 3,Fen,<4 / 4,bog,5 / 5,bog,4"
+    with pytest.warns(UserWarning, match="case or spacing were kept apart: 'Fen', 'fen'"):
+        read(PLAIN).units("habitat", file(text))
+    with pytest.raises(bd.InputError, match="'ph' holds numbers, but '<4' for '3'"):
+        table_covariates(read(PLAIN), file(text)).frame(["ph"])
+
+
 def test_covariates_are_typed(read):
     table = read("plot;depth;soil;foo;a;b / p;1,5;clay;7;5;1 / q;;sand;8;2;0", ignore_columns="foo")
     expected = {"plot": ["p", "q"], "depth": [1.5, np.nan], "soil": ["clay", "sand"], "foo": [7, 8]}

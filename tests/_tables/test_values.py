@@ -108,6 +108,22 @@ def test_replicates_are_not_added_across_groups(read):
     assert list(read(f"foo,plot,species,n / {rows}", sample_column="plot")) == ["1", "2"]
     wide = "foo,plot,a,b / u,1,5,0 / u,2,2,1 / v,1,3,0 / v,2,0,4"
     assert list(read(wide)) == ["u:1", "u:2", "v:1", "v:2"]
+    for unnamed in (
+        "zone,plot,a,b / u,1,5,0 / ,2,2,1 / v,1,3,0 / ,2,0,4",
+        "species,1,2,1,2 / a,5,2,3,0 / b,0,1,0,4",
+    ):
+        assert list(read(unnamed)) == ["1:1", "1:2", "2:1", "2:2"]
+
+
+def test_rows_are_named_by_their_lowest_rank(read):
+    text = (
+        "Order,Genus,Species,p,q / Diptera,,,40,3 / Diptera,Unum,primum,2,0 / Diptera,Unum,NA,1,9"
+    )
+    assert read(text)["p"].names == ("Diptera", "Unum primum", "Unum")
+
+
+def test_an_empty_trap_is_a_sample_and_no_species(read, abundances):
+    assert abundances(read("trap,species / p,No catch / q,a / q,a")) == [("p", []), ("q", [2])]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +132,11 @@ def test_replicates_are_not_added_across_groups(read):
         ("naam,entered,n,foo / Unum primum,9/05/2021,4,u / Duo tertium,9/05/2021,1,u / Unum primum,2/06/2021,2,u / Unum primum,9/05/2021,2,v", "whether 'foo' names the samples"),
         ("species,lat,foo,bar / Unum primum,50.1,8,8 / Unum primum,50.2,25,4 / Duo tertium,50.3,4,4 / Tres quartum,50.1,9,1", "--layout individuals"),
         ("species,foo,n / u,Unum primum,4 / u,Duo tertium,1 / v,Tres quartum,2", "'species', 'foo': choose with --species-column"),
-        ("species,taxid,p,q / " + " / ".join(f"sp{j},{90000 + j * j},{j % 3},{j % 2}" for j in range(9)), "'taxid' looks like identifiers"),
+        ("species,bill,wing / a,39,181 / a,40,186 / b,46,211 / c,49,195", "--layout individuals"),
+        ("plot,foo,soil,a,b,c / p,0,clay,5,1,0 / q,3,sand,2,0,4", "'foo' stands apart"),
+        ("taxon,foo,guild,p,q,r / a,4,x y,5,1,0 / b,6,z,2,0,4", "'foo' stands apart"),
+        ("foo,plot,species,n / u,1,a,3 / v,1,a,2 / u,2,a,1 / u,2,b,4 / v,2,b,6", "recur under each 'foo'"),
+        ("species,bar,p,q / " + " / ".join(f"sp{j},{90000 + j * j},{j % 3},{j % 2}" for j in range(9)), "'bar' looks like identifiers"),
     ],
 )  # fmt: skip
 def test_two_readings_raise_a_question(read, text, reason):

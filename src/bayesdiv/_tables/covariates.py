@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed, quoted
-from bayesdiv._tables.cells.numerals import decimal_mark, is_missing, is_number, parse_number
+from bayesdiv._tables.cells.numerals import (
+    BAD_NUMBER,
+    decimal_mark,
+    is_missing,
+    is_number,
+    parse_number,
+)
 from bayesdiv._tables.vocabulary import Role, key_of, role_of
 
 if TYPE_CHECKING:
@@ -68,6 +74,8 @@ class Covariates:
         """These columns, or all that have one value per sample. Numbers are numbers, blanks NaN."""
         import pandas as pd
 
+        for name in (names := None if names is None else list(names)) or ():
+            self._check_numbers(self.find(name))
         if names is None:
             names = [name for name, values in self.columns.items() if None not in values]
         columns = {name: self._typed(self.find(name)) for name in names}
@@ -82,6 +90,16 @@ class Covariates:
                 "name them by several columns: repeat --sample-column"
             )
         return [value or "" for value in values]
+
+    def _check_numbers(self, name: str) -> None:
+        """One cell such as '#DIV/0!' or '<5' must not turn a measurement into categories."""
+        values = self._values(name)
+        if name not in self.levels and 2 * sum(map(is_number, values)) > len(values):
+            for sample, value in zip(self.samples, values, strict=True):
+                if BAD_NUMBER.match(value):
+                    raise InputError(
+                        f"{quoted(name)} holds numbers, but {quoted(value)} for {quoted(sample)}"
+                    )
 
     def _typed(self, name: str) -> Any:
         import pandas as pd

@@ -1,17 +1,20 @@
 """Gather a table's samples into groups, each as one `Units` or one pooled `Counts`."""
 
+import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.text import quoted
+from bayesdiv._base.text import listed, quoted
 from bayesdiv._samples.counts import Counts, empty_counts
 from bayesdiv._samples.pooling import pooled
 from bayesdiv._samples.units import Units, unfit_units
 from bayesdiv._tables.covariates import Covariates
 
+_SPACING = re.compile(r"[\s_]+|\.$")
 Groups = Mapping[str, Sequence[Counts]]
 
 
@@ -32,6 +35,21 @@ def groups_of(table: Mapping[str, Counts], by: Sequence[str], known: Covariates)
     for counts, *values in zip(table.values(), *map(known.text, by), strict=True):
         groups[":".join(values)].append(counts)
     return groups
+
+
+def lookalikes(what: str, names: Collection[str]) -> list[str]:
+    """A note on names that may be one, spelled in two ways."""
+    spellings = defaultdict(list)
+    for name in names:
+        spellings[_SPACING.sub("", unicodedata.normalize("NFKC", name).casefold())].append(name)
+    groups = sorted(listed(sorted(group)) for group in spellings.values() if len(group) > 1)
+    if not groups:
+        return []
+    rest = f"; and {len(groups) - 8:,} more" if len(groups) > 8 else ""
+    return [
+        f"{what} names that differ only in case or spacing were kept apart: "
+        f"{'; '.join(groups[:8])}{rest}."
+    ]
 
 
 def pools_of(groups: Groups) -> dict[str, Counts]:

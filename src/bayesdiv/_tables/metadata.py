@@ -40,23 +40,24 @@ def covariates_of(
     if metadata is None:
         return known
     try:
-        tables = list(_tables(metadata))
+        tables = list(_tables(metadata, reading := Reading(Options(header=True))))
     except InputError as error:
         raise InputError(f"in the metadata: {error}") from error
     matches = [_Match(frame, levels, known) for frame, levels in tables]
     best = max(matches, key=lambda match: (match.found, match.share_of_text))
     added = best.covariates({*own.samples})
     columns = {**known.columns, **added.columns}
-    return Covariates(known.samples, columns, {**own.levels, **added.levels}, added.notes)
+    guessed = ["The metadata is not Unicode: if its names look wrong, save it as UTF-8."]
+    notes = [*added.notes, *guessed * any("not Unicode" in note for note in reading.notes)]
+    return Covariates(known.samples, columns, {**own.levels, **added.levels}, notes)
 
 
-def _tables(source: Any) -> Iterator[tuple[Frame, Levels]]:
+def _tables(source: Any, reading: Reading) -> Iterator[tuple[Frame, Levels]]:
     """Each way to read the source: its sheets, with the samples down the side or along the top."""
     if not is_file(source):
         yield _of_object(source)
         return
     data, is_text = load(source)
-    reading = Reading(Options(header=True))
     refuse_foreign(data)
     if is_columnar(data):
         yield _of_object(read_columnar(data)[1])

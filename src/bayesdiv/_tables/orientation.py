@@ -28,6 +28,7 @@ _CODE = re.compile(r"(?:[A-Z][a-z]{2,3}){2}|[A-Za-z]{2,5}[._ ][A-Za-z]{2,5}")
 _DATE = re.compile(r"X?(?:19|20)\d\d(?:$|[-/.]\d)|\d\d?[-/.]\d\d?[-/.]\d{2,4}$")
 _RUN = re.compile(r"[SED]RR\d{5,}|SAM[NED]\w*\d{5,}")
 _SERIAL = re.compile(r"[A-Za-z]{0,4}[ ._-]?\d+[\w.-]{0,6}")
+_WORDS = re.compile(r"[^\W\d_][^\W\d_A-Z]{2,}([ _.'-]+[^\W\d_][^\W\d_A-Z]*)*\.?")
 _PLACES = words(
     "rel st stn loc day dia week month year visit north south east west upper lower upstream "
     "downstream control treatment treated logged unlogged burned burnt unburned grazed ungrazed "
@@ -108,7 +109,8 @@ class Fellows:
         self._stems = Counter(map(_stem, some))
         length = Counter(map(len, some)).most_common(1)[0][0] if some else 0
         self._length = length if are_species and _as_codes(some) else None
-        self._alike = sum(map(self.hold, some)) >= max(0.6 * len(some), 2)
+        self.alike = sum(map(self.hold, some)) >= max(0.6 * len(some), 2)
+        self._worded = sum(bool(_WORDS.fullmatch(name)) for name in some) >= max(0.6 * len(some), 3)
 
     def hold(self, name: str) -> bool:
         """Whether a name is of a kind with the others: Latin, a code or a serial number."""
@@ -119,8 +121,9 @@ class Fellows:
         return weight >= FAIR if self._are_species else weight == -STRONG
 
     def lack(self, name: str) -> bool:
-        """Whether most names are of a kind, and this one is not."""
-        return self._alike and not self.hold(name)
+        """Whether most names are of a kind, and this one is not, as 'BMWP' among plain words."""
+        unlike = self.alike or (self._worded and not _WORDS.fullmatch(name))
+        return unlike and not self.hold(name)
 
 
 def _stem(name: str) -> str:

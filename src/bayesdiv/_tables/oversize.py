@@ -13,7 +13,7 @@ from bayesdiv._tables.options import Options
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.sources.delimited import read_text
 
-_TOP_BYTES = 1 << 17
+_TOP_BYTES, _BLOCK = 1 << 17, 10**5
 
 
 def refuse_too_many_species(data: bytes, options: Options, encoding: str | None) -> None:
@@ -35,6 +35,6 @@ def refuse_too_many_species(data: bytes, options: Options, encoding: str | None)
         names, place = {name for it in top for name in it.names or ()}, reading.species_at - 1
         rows = csv.reader(io.TextIOWrapper(rest, "utf-8", "replace"), delimiter=grid.delimiter)
         with contextlib.suppress(csv.Error):
-            while block := list(islice(rows, 10**4)):
-                names.update(row[place].strip() for row in block if len(row) > place)
+            for _ in range(1 + data.count(b"\n") // _BLOCK):
+                names.update(row[place].strip() for row in islice(rows, _BLOCK) if len(row) > place)
                 check_limit("species", len(names) - ("" in names))

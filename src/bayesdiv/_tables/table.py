@@ -140,7 +140,7 @@ def grouped(table: Table, by: Any, metadata: Any, *, as_units: bool) -> Table:
         )
     known, names = table_covariates(table, metadata), () if by is None else as_names(by)
     groups = grouping.groups_of(table, names, known) if names else {POOLED: list(table.values())}
-    notes = [*table.notes, *known.notes]
+    notes = [*table.notes, *known.notes, *grouping.lookalikes("Group", groups)]
     within = f"{counted(len(groups), 'group')} by {listed(names)}" if names else ""
     samples: Mapping[str, Counts | Units]
     if as_units:

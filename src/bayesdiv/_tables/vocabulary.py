@@ -79,7 +79,7 @@ _EXACT = {
     ),
     Role.GROUP: words(
         "habitat treatment group area region zone block forest lake river stream pond island field "
-        "landuse replicate rep season tratamiento tratamento traitement biotop bloco bloque"
+        "trt landuse replicate rep season tratamiento tratamento traitement biotop bloco bloque"
     ),
     Role.TIMES_SEEN: words(
         "timesseen times timesobserved timescaught timescaptured abundanceclass frequencyclass "
@@ -98,7 +98,7 @@ _EXACT = {
     ),
     Role.SERIAL: words(
         "id index row rowid rownames rowname unnamed0 record serial sno rank code tree stem "
-        "individual specimen"
+        "individual specimen taxid tsn"
     ),
     Role.PLACE: words(
         "lat lon long lng year yr month date time hour week day doy julian alt elev temp ph area "

@@ -159,7 +159,9 @@ def _trim(word: str) -> str:
     if not word.isascii():
         # macOS stores accents as characters of their own; East Asian keyboards type wide digits.
         narrow = word.translate(_WIDE_DIGITS)
-        word = narrow if is_number(narrow) else unicodedata.normalize("NFC", word)
+        word = (
+            narrow if is_number(narrow) else unicodedata.normalize("NFC", word).replace("\xa0", " ")
+        )
     # Exports write ="007" to keep a spreadsheet from dropping the zeros.
     return word[2:-1] if re.fullmatch('="[^"]*"', word) else word
 

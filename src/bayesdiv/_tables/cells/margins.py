@@ -7,7 +7,8 @@ import numpy as np
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted
 from bayesdiv._tables.cells.grid import TEXT, Grid
-from bayesdiv._tables.cells.top import HEADINGS, NOT_A_NUMBER, REACH, Top, shown
+from bayesdiv._tables.cells.numerals import NOT_A_NUMBER
+from bayesdiv._tables.cells.top import HEADINGS, REACH, Top, shown
 from bayesdiv._tables.orientation import is_species_name
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.vocabulary import role_of

@@ -22,6 +22,9 @@ _MARK = re.compile(
     r"|([<>≤≥~]|\d+([.,]\d+)? ?[-–]) ?\d+([.,]\d+)? ?%?|\d+\+",
     re.I,
 )
+# What a spreadsheet or a person writes in place of a number.
+NOT_A_NUMBER = r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{3,}$)|[-+]?inf(inity)?$"
+BAD_NUMBER = re.compile(rf"{NOT_A_NUMBER}|(about |approx\.? |ca?\. ?|[~<>] ?)\d|\d+[+?*]$", re.I)
 _FORMULA = (
     "which is not a number but a formula that was never calculated: open the file in a spreadsheet "
     "and save it again"

@@ -8,6 +8,7 @@ import numpy as np
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import quoted
 from bayesdiv._tables.cells.grid import BLANK, NUMBER, TEXT, Grid
+from bayesdiv._tables.cells.numerals import BAD_NUMBER
 from bayesdiv._tables.options import INCIDENCE_FREQ, INDIVIDUALS, LONG
 from bayesdiv._tables.orientation import FAIR, evidence, is_species_name
 from bayesdiv._tables.reading import Reading
@@ -16,8 +17,6 @@ from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, key_of, role_of
 # Titles and footers are looked for this far from the ends, and column types are judged on as many.
 REACH = 60
 HEADINGS = (Role.SPECIES, Role.SAMPLE, Role.COUNT, Role.TIMES_SEEN, Role.CLUSTERS)
-NOT_A_NUMBER = r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{3,}$)|[-+]?inf(inity)?$"
-_BAD_COUNT = re.compile(rf"{NOT_A_NUMBER}|(about |approx\.? |ca?\. ?|[~<>] ?)\d|\d+[+?*]$", re.I)
 
 
 def shown(grid: Grid, row: int) -> str:
@@ -96,7 +95,7 @@ class Top:
                 self._is_one_short(row)
             )
         over_numbers = [cells[j] for j in np.flatnonzero(self.numeric & (kinds == TEXT)).tolist()]
-        if over_numbers and all(map(_BAD_COUNT.match, over_numbers)) and not self.headings(row):
+        if over_numbers and all(map(BAD_NUMBER.match, over_numbers)) and not self.headings(row):
             return False
         if len(self.kinds) == row + 1:
             return bool((kinds != NUMBER).all())

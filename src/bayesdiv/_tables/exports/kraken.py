@@ -11,6 +11,7 @@ from bayesdiv._tables.exports.contract import Known
 from bayesdiv._tables.exports.ranked import at_rank
 from bayesdiv._tables.options import RANKS, SPECIES_BY_SITE
 from bayesdiv._tables.reading import Reading
+from bayesdiv._tables.vocabulary import is_total
 
 _CODE = re.compile(r"[URDKPCOFGS]\d*|-")
 _BY_CODE = {rank[0].upper(): rank for rank in reversed(RANKS)} | {"U": "unclassified", "R": "root"}
@@ -31,10 +32,14 @@ def recognise(grid: Grid, reading: Reading) -> Known | None:
         )
     start = next((row for row, cell in enumerate(firsts) if not cell.startswith("#")), 0)
     header = grid.row(start - 1) if start and firsts[start - 1] == "#perc" else None
+    if grid.width < 20:
+        grid = grid.keep_columns(range(int(np.flatnonzero(grid.codes.any(axis=0))[-1]) + 1))
     if grid.width < 6 or (grid.width not in (6, 8) and not header):
         return None
     start += grid.kinds(start, 1) != NUMBER
     body, ranks = grid.keep_rows(slice(start, None)), grid.width - 3
+    if body.height > 1 and any(map(is_total, body.row(body.height - 1))):
+        body = body.keep_rows(slice(-1))
     top = body.keep_rows(slice(1000))
     if top.height < 2 or not all(map(_CODE.fullmatch, top.column(ranks))):
         return None

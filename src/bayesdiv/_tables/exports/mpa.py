@@ -5,6 +5,7 @@ import re
 from bayesdiv._base.errors import InputError
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import NUMBER, Grid
+from bayesdiv._tables.cells.margins import is_units
 from bayesdiv._tables.cells.numerals import RAW_COUNTS
 from bayesdiv._tables.exports.contract import Known, column, has
 from bayesdiv._tables.options import SPECIES_BY_SITE
@@ -22,16 +23,16 @@ def recognise(grid: Grid, reading: Reading) -> Known | None:
     start = is_data.index(True)
     if not all(is_data[start:]) or not any("|" in cell for cell in firsts[start:]):
         return None
-    above = [row for row in map(grid.row, range(start)) if any(row[1:])]
+    above = [row for row in map(grid.row, range(start)) if any(row[1:]) and not is_units(row)]
     names = [cell.lstrip("#") for cell in above[-1]] if above else [""] * grid.width
     if above and grid.lengths is not None and grid.lengths[start - 1] == grid.width - 1:
         names = ["", *names[:-1]]
     frame = Frame(names, grid.keep_rows(slice(start, None)))
     counted = [j for j in frame.columns[1:] if frame.is_numeric(j) and "taxid" not in frame.keys[j]]
     shares = column(frame, "relativeabundance")
-    if not counted or (shares is None and all(map(frame.is_whole, counted))):
-        if not counted or _adds_up_to_100(frame, counted):
-            return None if not counted else _profile(frame, counted, reading)
+    if not counted:
+        return None
+    if shares is None and all(map(frame.is_whole, counted)) and not _adds_up_to_100(frame, counted):
         return Known(
             "a report in mpa style", frame, SPECIES_BY_SITE, 0, counted=counted, rewritten=True
         )

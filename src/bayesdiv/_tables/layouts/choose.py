@@ -111,7 +111,10 @@ def _with_species(frame: Frame, species: int, count: int | None, reading: Readin
         j for j in frame.having(Role.PLACE) if not frame.is_whole(j) and frame.distinct(j) > 1
     ]
     placed += [j for j in free if frame.is_text(j) and frame.holds_dates(j)]
-    observed = placed and not (frame.is_unique(*names) and mostly_zeros)
+    observed = bool(placed) and not (frame.is_unique(*names) and mostly_zeros)
+    # So are rows that repeat a species, if nothing in them is ever 0.
+    twice = 5 * frame.distinct(*names) <= 4 * frame.body.height and len(amounts) > 1
+    observed = observed or (twice and not any(map(frame.has_zeros, amounts)))
     is_matrix = (not repeats or mostly_zeros or options.rank) and not observed
     if amounts and not samples and is_matrix and options.layout != LONG:
         if len(amounts) == 1 and options.layout is None:

@@ -6,7 +6,7 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import quoted
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import NUMBER
-from bayesdiv._tables.cells.numerals import RAW_COUNTS
+from bayesdiv._tables.cells.numerals import RAW_COUNTS, is_missing
 from bayesdiv._tables.options import Options
 from bayesdiv._tables.orientation import FAIR, STRONG, evidence
 from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, key_of, species_rank
@@ -78,7 +78,7 @@ def with_genus(frame: Frame, species: int) -> list[int]:
     genus = [j for j, key in enumerate(keys) if key in ("genus", "genero", "genre", "gattung")]
     if not genus or genus[0] == species or not frame.is_text(species):
         return [species]
-    names = [name for name in frame.labels([species], "")[0] if name]
+    names = [name for name in frame.labels([species], "")[0] if name and not is_missing(name)]
     epithets = sum(name[0].islower() and name.split()[0].rstrip(".").isalpha() for name in names)
     splits = frame.distinct(genus[0], species) > frame.distinct(species)
     one_word = sum(len(name.split()) == 1 for name in names) > len(names) / 2

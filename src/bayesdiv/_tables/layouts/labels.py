@@ -2,12 +2,15 @@
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._tables.cells.frame import Frame
-from bayesdiv._tables.cells.grid import BLANK
+from bayesdiv._tables.cells.grid import BLANK, MISSING
+from bayesdiv._tables.cells.numerals import is_missing
 from bayesdiv._tables.layouts import columns, samples
 from bayesdiv._tables.options import SITE_BY_SPECIES, SPECIES_BY_SITE, WIDE
 from bayesdiv._tables.orientation import FAIR, STRONG, corner_evidence, evidence, orient
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.vocabulary import WEAK_COUNT, Role, is_total, key_of, shape_of, species_rank
+
+_RANKS = ("kingdom", "phylum", "class", "order", "family", "subfamily", "tribe", "genus", "species")
 
 
 def first_label(frame: Frame) -> int | None:
@@ -86,3 +89,23 @@ def species_labels(frame: Frame, reading: Reading) -> list[int]:
         text = [j for j in frame.columns[:12] if frame.is_text(j) and frame.is_unique(j)]
         species = text[0] if text and first is not None and not frame.is_unique(first) else first
     return [] if species is None else columns.with_genus(frame, species)
+
+
+def with_lowest_rank(frame: Frame, naming: list[int], reading: Reading) -> tuple[Frame, list[int]]:
+    """Name each row by the lowest rank that it fills, in a table with a column for each rank."""
+    ranks = [j for j in frame.columns[:12] if frame.keys[j] in _RANKS and frame.is_text(j)]
+    if len(ranks) < 2 or not set(naming) & set(ranks) or reading.options.species_column:
+        return frame, naming
+    ranks.sort(key=lambda j: _RANKS.index(frame.keys[j]))
+    lowest = columns.with_genus(frame, ranks[-1])
+    if not (frame.cells_of(BLANK, ranks[-1]) or frame.cells_of(MISSING, ranks[-1])):
+        return frame, lowest
+    names = [""] * frame.body.height
+    for column in ranks:
+        for row, cell in enumerate(frame.body.column(column)):
+            genus = f"{names[row]} " * (column in lowest[1:])
+            names[row] = genus + cell if cell and not is_missing(cell) else names[row]
+    reading.notes.append(
+        f"Each row was named by the lowest of {frame.titles(ranks)} that it fills."
+    )
+    return frame.with_column("lowest rank", names), [len(frame.names)]

@@ -1,5 +1,6 @@
 """Records: each row names a species, and holds a count or stands for one individual."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from bayesdiv._base.text import counted, listed
 from bayesdiv._tables.cells.counts import read_counts
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.grid import MISSING, NUMBER
+from bayesdiv._tables.cells.numerals import is_missing
 from bayesdiv._tables.layouts import columns, samples
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.reading import Reading
@@ -16,6 +18,12 @@ from bayesdiv._tables.table import Table
 from bayesdiv._tables.tallies.sift import tabulate_records
 from bayesdiv._tables.tallies.tally import ONLY_SAMPLE, Mask, Tally
 from bayesdiv._tables.vocabulary import Role, is_total
+
+_NOTHING = re.compile(
+    r"no[ _](catch|captures?|fish|birds?|bees|trees?|animals|species|individuals|specimens)"
+    r"( caught| seen| found| observed)?|nothing( caught| seen| found)?|empty( trap| plot)?",
+    re.I,
+)
 
 
 def read_records(frame: Frame, species: int, count: int | None, reading: Reading) -> Table:
@@ -54,7 +62,8 @@ def read_records(frame: Frame, species: int, count: int | None, reading: Reading
             counts = np.ones_like(rows)
         else:
             _note_repeats(frame, [*names, *groups], count, reading)
-    if (odd := frame.words(species, MISSING)) and not reading.options.rank:
+    odd = [labels[j] for j in np.unique(kind[rows]).tolist() if is_missing(labels[j])]
+    if odd and not reading.options.rank:
         reading.notes.append(
             f"{listed(odd)} was counted as a species. If it is none, give --ignore-row."
         )
@@ -113,6 +122,11 @@ def _complete_records(
     codes, options = frame.body.codes, reading.options
     faults = {why: np.isin(frame.body.lines, lines) for why, lines in reading.skipped.items()}
     faults["a blank species"] = codes[:, species] == 0
+    names, kind = frame.labels([species], "")
+    nothing = {name for name in names if _NOTHING.fullmatch(name)} - reading.named(
+        "keep_rows", names
+    )
+    faults["nothing found"] = np.array([name in nothing for name in names])[kind]
     if count is not None:
         # R writes an empty trap as a record whose species and count are both NA.
         uncounted = frame.body.kinds(columns=count) != NUMBER

@@ -9,6 +9,7 @@ from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import quoted
 from bayesdiv._samples.counts import Integers
 from bayesdiv._tables.cells.frame import Frame
+from bayesdiv._tables.cells.grid import BLANK
 from bayesdiv._tables.covariates import Covariates
 from bayesdiv._tables.layouts import columns
 from bayesdiv._tables.orientation import FAIR
@@ -83,6 +84,11 @@ def of_rows(frame: Frame, first: int | None, reading: Reading) -> list[int]:
     return _within_groups(frame, chosen, others, reading, one_row_each=True)
 
 
+def are_numbered(names: Sequence[str]) -> bool:
+    """Whether most names are such as '3', 'R3' or 'C', which many groups could share."""
+    return 2 * sum(bool(_NUMBERED.fullmatch(name)) for name in names) > len(names)
+
+
 def _wanted(frame: Frame, reading: Reading, *taken: int | None) -> list[int]:
     """The columns by which the user means to group or explain the samples."""
     keys = set(map(key_of, reading.options.covariates))
@@ -115,19 +121,18 @@ def _within_groups(
     if not chosen or frame.is_unique(*chosen):
         return chosen
     label = chosen[-1]
-    names = frame.labels([label], "")[0]
-    if 2 * sum(bool(_NUMBERED.fullmatch(name)) for name in names) <= len(names):
+    if not are_numbered(frame.labels([label], "")[0]):
         return chosen
     # Replicates recur in the groups; a plot that was once entered under another name does not.
     others = [j for j in others if j not in chosen and frame.varies_within(j, chosen)]
-    others = [j for j in others if 2 * frame.distinct(j, *chosen) >= 3 * frame.distinct(*chosen)]
+    least = max(1.5 * frame.distinct(*chosen), frame.distinct(*chosen) + 2 - one_row_each)
+    others = [j for j in others if frame.distinct(j, *chosen) >= least]
     others = [j for j in others if key_of(frame.names[j]) not in _REPEATS]
     groups = [j for j in others if frame.roles[j] is Role.GROUP]
-    unknown = [j for j in others if frame.roles[j] is None and frame.is_text(j)]
-    unknown = [j for j in unknown if not frame.holds_dates(j)]
+    unknown = [j for j in others if frame.roles[j] is None and not frame.holds_dates(j)]
     if one_row_each:
-        groups += unknown
-    elif not groups and (blocks := [j for j in unknown if _comes_in_blocks(frame, j)]):
+        groups = [j for j in groups + unknown if not frame.cells_of(BLANK, j)]
+    elif not groups and (blocks := [j for j in unknown if _comes_in_blocks(frame, j, chosen)]):
         group, plot = quoted(frame.title(blocks[0])), quoted(frame.title(label))
         raise InputError(
             f"the names in {plot} recur under each {group}: give --sample-column {group} "
@@ -142,10 +147,14 @@ def _within_groups(
     return _split(frame, chosen, groups)
 
 
-def _comes_in_blocks(frame: Frame, column: int) -> bool:
-    """Whether each value fills one run of rows, as a site does and a sex or a stage does not."""
-    codes = frame.body.codes[:, column]
-    return np.count_nonzero(codes[1:] != codes[:-1]) + 1 == frame.distinct(column)
+def _comes_in_blocks(frame: Frame, column: int, chosen: list[int]) -> bool:
+    """Whether a column's rows run together, as a site's do and a sex's or a size's do not."""
+    for key in ([column], [column, *chosen]):
+        first, group = frame.groups(key)
+        in_runs = np.count_nonzero(np.diff(group)) + 1 == len(first) < len(group)
+        if in_runs and (key == [column] or frame.is_text(column)):
+            return True
+    return False
 
 
 def keep_covariates(

@@ -1,21 +1,18 @@
 """Add a tally up into a table, describe it, and point out what looks doubtful in it."""
 
-import re
-import unicodedata
-from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.text import counted, listed
 from bayesdiv._samples.counts import Counts, empty_counts
+from bayesdiv._tables.grouping import lookalikes
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
 from bayesdiv._tables.tallies.tally import Tally
-
-_SPACING = re.compile(r"[\s_]+|\.$")
 
 
 def tabulate(tally: Tally, layout: str, reading: Reading) -> Table:
@@ -54,7 +51,7 @@ def conclude(samples: Mapping[str, Counts], layout: str, reading: Reading) -> Ta
     if empty := [name for name, counts in samples.items() if not counts.observed_species]:
         notes.append(f"No individuals in {counted(len(empty), 'sample')}: {listed(empty)}.")
     species = set().union(*(counts.names or () for counts in filled))
-    notes += _lookalikes("Species", species) + _lookalikes("Sample", samples)
+    notes += lookalikes("Species", species) + lookalikes("Sample", samples)
     notes += _doubts(filled, reading)
 
     labels = {name: name.split(":")[0] for name in samples} if reading.labelled else {}
@@ -79,20 +76,6 @@ def conclude(samples: Mapping[str, Counts], layout: str, reading: Reading) -> Ta
                 f" Ignored {what}: {listed(dict.fromkeys(names), 8 if reading.certain else 30)}."
             )
     return Table(samples, description, notes, _labels=labels, _covariates=reading.covariates)
-
-
-def _lookalikes(what: str, names: Collection[str]) -> list[str]:
-    spellings = defaultdict(list)
-    for name in names:
-        spellings[_SPACING.sub("", unicodedata.normalize("NFKC", name).casefold())].append(name)
-    groups = sorted(listed(sorted(group)) for group in spellings.values() if len(group) > 1)
-    if not groups:
-        return []
-    rest = f"; and {len(groups) - 8:,} more" if len(groups) > 8 else ""
-    return [
-        f"{what} names that differ only in case or spacing were kept apart: "
-        f"{'; '.join(groups[:8])}{rest}."
-    ]
 
 
 def _doubts(samples: Sequence[Counts], reading: Reading) -> list[str]:

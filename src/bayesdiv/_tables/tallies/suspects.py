@@ -41,7 +41,7 @@ def question_suspects(side: Side, reading: Reading) -> None:
             else:
                 outermost = outermost and bool(full[line] and sparse)
     kind = "species" if side.of_species else "sample"
-    strangers = [line for line in doubts if fellows.lack(names[line])]
+    strangers = [j for j in doubts if fellows.lack(names[j]) and (fellows.alike or side.length > 4)]
     if reading.covariates.has_measurements and not reading.options.layout and side.of_species:
         # Beside known measurements, one more is likelier than a species with an odd name.
         faults |= {line: doubts.pop(line) for line in strangers}
@@ -87,8 +87,14 @@ def _pattern(cells: np.ndarray, odd: bool, side: Side, is_presence: bool) -> str
         return "looks like the codes of groups"
     if levels[0] > 1900 and levels[-1] < 2100 and (side.of_species or odd):
         return "looks like years"
-    if len(levels) == size >= 6 and levels[0] > 100 * np.median(side.tally.count):
-        return "looks like identifiers" if cells.std() < cells.mean() else None
+    if len(levels) == size and levels[0] > max(1000, 100 * np.quantile(side.tally.count, 0.25)):
+        return (
+            "looks like identifiers" if cells.std() < cells.mean() and not side.of_species else None
+        )
+    if levels[0] and np.mean(cells % 1 > 0) > 0.5 > np.mean(
+        np.bincount(side.own, side.tally.count % 1) > 0
+    ):
+        return "holds fractions, where most hold whole numbers"
     return None
 
 
