@@ -55,8 +55,8 @@ def ods():
 
 def biom1(**changes):
     content = {
-        "rows": [{"id": "a"}, {"id": "b"}],
-        "columns": [{"id": "A"}, {"id": "B"}],
+        "rows": [{"id": it, "metadata": {"taxonomy": ["k__B", "g__U", f"s__{it}"]}} for it in "ab"],
+        "columns": [{"id": name, "metadata": {"zone": "u"}} for name in "AB"],
         "shape": [2, 2],
         "matrix_type": "sparse",
         "data": [[0, 0, 5.0], [1, 0, 2.0], [1, 1, 3.0]],
@@ -67,6 +67,8 @@ def biom1(**changes):
 def biom2(indices=(0, 1, 1)):
     with h5py.File(buffer := io.BytesIO(), "w") as file:
         file["observation/ids"], file["sample/ids"] = ["a", "b"], ["A", "B"]
+        file["sample/metadata/zone"] = ["u", "u"]
+        file["observation/metadata/taxonomy"] = [["k__B", "g__U", "s__a"], ["k__B", "g__U", "s__"]]
         file["sample/matrix/data"] = [5.0, 2.0, 3.0]
         file["sample/matrix/indices"], file["sample/matrix/indptr"] = indices, [0, 2, 3]
     return buffer.getvalue()
@@ -114,6 +116,11 @@ def test_contents_decide_the_format(tmp_path, abundances, form):
 def test_damaged_files(read, make, reason):
     with pytest.raises(bd.InputError, match=reason):
         read(make())
+
+
+@pytest.mark.parametrize("make", [biom1, biom2])
+def test_bioms_metadata_groups_the_samples_and_its_taxonomy_the_species(read, abundances, make):
+    assert abundances(read(make(), rank="genus").pool(by="zone")) == [("u", [10])]
 
 
 def test_several_sheets_of_counts_need_a_choice(read, abundances):

@@ -9,12 +9,15 @@ import numpy as np
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._tables.cells.grid import cell_text
+from bayesdiv._tables.covariates import Covariates
 from bayesdiv._tables.layouts.matrices import read_matrix
-from bayesdiv._tables.limits import check_limit
+from bayesdiv._tables.limits import LIMITS, check_limit
 from bayesdiv._tables.options import SPECIES_BY_SITE
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import Table
 
+# The matrix, the ids of its rows and columns, the samples' metadata, and each row's taxonomy.
+_Parts = tuple[Any, list[str], list[str], dict[str, Any], Any]
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _PARTS = (
     "observation/ids",
@@ -29,10 +32,15 @@ def is_biom(data: bytes) -> bool:
 
 
 def read_biom(data: bytes, reading: Reading) -> Table:
-    """Read the counts and the ids. Metadata, such as taxonomy, is not used."""
+    """Read the counts, the ids, the samples' metadata, and under `--rank` the taxonomy."""
     reading.form = "BIOM 2" if data.startswith(_HDF5) else "BIOM 1"
     try:
-        matrix, species, samples = (_from_hdf5 if data.startswith(_HDF5) else _from_json)(data)
+        reader = _from_hdf5 if data.startswith(_HDF5) else _from_json
+        matrix, species, samples, columns, taxonomy = reader(data)
+        if reading.options.rank and len(taxonomy) == len(species):
+            species = list(map(_lineage, taxonomy))
+        texts = {name: list(map(cell_text, cells)) for name, cells in columns.items()}
+        reading.covariates = Covariates(samples, texts)
     except InputError:
         raise
     except (
@@ -49,7 +57,16 @@ def read_biom(data: bytes, reading: Reading) -> Table:
     return read_matrix(matrix, reading, species, samples, SPECIES_BY_SITE)
 
 
-def _from_json(data: bytes) -> tuple[Any, list[str], list[str]]:
+def _lineage(taxonomy: Any) -> str:
+    is_text = taxonomy is None or isinstance(taxonomy, str | bytes)
+    return ";".join(map(cell_text, [taxonomy] if is_text else taxonomy)) or "unclassified"
+
+
+def _fields(item: Any) -> dict[str, Any]:
+    return item["metadata"] if isinstance(item.get("metadata"), dict) else {}
+
+
+def _from_json(data: bytes) -> _Parts:
     from scipy import sparse
 
     content = json.loads(data)
@@ -63,16 +80,21 @@ def _from_json(data: bytes) -> tuple[Any, list[str], list[str]]:
     dense = content["matrix_type"].lower() == "dense"
     if cells.size and cells.shape != (shape if dense else (len(cells), 3)):
         raise ValueError("its data do not fit its matrix_type and shape")
+    fields = list(map(_fields, content["columns"]))
+    keys = dict.fromkeys(key for item in fields for key in item)
+    columns = {key: [item.get(key) for item in fields] for key in keys}
+    taxonomy = [_fields(item).get("taxonomy") for item in content["rows"]]
+    labels = species, samples, columns, taxonomy if any(taxonomy) else []
     if dense:
-        return cells.reshape(shape), species, samples
+        return cells.reshape(shape), *labels
     row, column, values = cells.reshape(-1, 3).T
     if not all(np.all((j == np.floor(j)) & (abs(j) < 2**31)) for j in (row, column)):
         raise ValueError("a row or column index is out of range or not a whole number")
     places = row.astype(np.int32), column.astype(np.int32)
-    return sparse.coo_array((values, places), shape=shape), species, samples
+    return sparse.coo_array((values, places), shape=shape), *labels
 
 
-def _from_hdf5(data: bytes) -> tuple[Any, list[str], list[str]]:
+def _from_hdf5(data: bytes) -> _Parts:
     import h5py
     from scipy import sparse
 
@@ -85,6 +107,18 @@ def _from_hdf5(data: bytes) -> tuple[Any, list[str], list[str]]:
         check_limit("bytes when unpacked", sum(part.nbytes for part in parts))
         species, samples = ([cell_text(name) for name in part[:]] for part in parts[:2])
         compressed = tuple(part[:] for part in parts[2:])
+        columns = {
+            name: part[:]
+            for name, part in file.get("sample/metadata", {}).items()
+            if _is_inside(part) and part.shape == (len(samples),)
+        }
+        lineages = file.get("observation/metadata/taxonomy")
+        taxonomy = lineages[:] if _is_inside(lineages) else []
     matrix = sparse.csc_array(compressed, shape=(len(species), len(samples)))
     matrix.check_format()
-    return matrix, species, samples
+    return matrix, species, samples, columns, taxonomy
+
+
+def _is_inside(part: Any) -> bool:
+    """Whether a part of an HDF5 file is an array of modest size that is stored in that file."""
+    return hasattr(part, "external") and not part.external and part.nbytes < LIMITS["bytes"]
