@@ -98,6 +98,8 @@ def test_two_samples(read, abundances, program, text):
         (KRAKEN, {"count_column": "own reads"}, [3, 2, 1]),
         (MPA, {"rank": "G"}, [8, 1]),
         (MPA.replace("|", ";"), {}, [5, 2, 1]),
+        ("taxon,A,B / Bacteria,7,3 / Bacteria;F,7,3 / Bacteria;F;U,5,1 / Bacteria;F;V,2,2", {}, [5, 2]),
+        ("Hedges in 2004 / 3 2 / 5 0 / 2 3 / 1 0", {}, [5, 2, 1]),
         ("taxon,n / k__B;g__U,1 / k__B;g__U;s__a,5 / k__B;g__U;s__b,2", {}, [5, 2, 1]),
         ("taxon,n / k__B;g__U;__,9 / k__B;g__U;s__a,5 / k__B;g__V;s__b,2", {"rank": 6}, [14, 2]),
         ("OTU,A,taxonomy / 1,5,k__B; g__U; s__a / 2,2,k__B; g__U; s__ / 3,1,k__B; g__; s__", {"rank": "genus"}, [7]),

@@ -132,6 +132,8 @@ def test_an_empty_trap_is_a_sample_and_no_species(read, abundances):
         ("naam,entered,n,foo / Unum primum,9/05/2021,4,u / Duo tertium,9/05/2021,1,u / Unum primum,2/06/2021,2,u / Unum primum,9/05/2021,2,v", "whether 'foo' names the samples"),
         ("species,lat,foo,bar / Unum primum,50.1,8,8 / Unum primum,50.2,25,4 / Duo tertium,50.3,4,4 / Tres quartum,50.1,9,1", "--layout individuals"),
         ("species,foo,n / u,Unum primum,4 / u,Duo tertium,1 / v,Tres quartum,2", "'species', 'foo': choose with --species-column"),
+        ("species,foo,count,bar / a,2021,4,u / b,2021,1,u / a,2022,2,v / b,2021,3,v", "whether 'foo', 'bar' names"),
+        ("site,sp1,sp2,sp3,foo / p,12,3,0,17 / q,0,2,4,8 / r,1,0,5,7 / s,8,4,9,23", "'foo' is a little more than the sum"),
         ("species,bill,wing / a,39,181 / a,40,186 / b,46,211 / c,49,195", "--layout individuals"),
         ("plot,foo,soil,a,b,c / p,0,clay,5,1,0 / q,3,sand,2,0,4", "'foo' stands apart"),
         ("taxon,foo,guild,p,q,r / a,4,x y,5,1,0 / b,6,z,2,0,4", "'foo' stands apart"),

@@ -86,7 +86,7 @@ def _print(rows: list[dict[str, Any]], samples: Mapping[str, Any]) -> None:
     is_presence = all(row["individuals"] is None for row in rows)
     print_text()
     print_table(
-        {"commonest species": name}
+        {"commonest species": name if len(name) <= 60 else f"...{name[-57:]}"}
         | ({} if is_presence else {"individuals": amount})
         | {"share": f"{amount / total:.1%}", where: found[name]}
         for name, amount in amounts.most_common(_IN_ALL)

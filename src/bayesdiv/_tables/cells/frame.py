@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -20,7 +19,6 @@ from bayesdiv._tables.cells.numerals import (
     is_tick,
     looks_whole,
 )
-from bayesdiv._tables.options import matching
 from bayesdiv._tables.vocabulary import Role, key_of, role_of, shape_of
 
 _DATE = re.compile(
@@ -179,20 +177,6 @@ class Frame:
                 f"the columns are {self.titles(self.columns)}"
             )
         return found
-
-    def find_all(self, name: str, option: str) -> list[int]:
-        """As `find`, and also by a pattern or by a range FIRST:LAST, whose ends are optional."""
-        titles = [self.title(j) for j in self.columns]
-        if matches := set(matching(titles, name)):
-            return [j for j in self.columns if titles[j] in matches]
-        for cut in (match.start() for match in re.finditer(":", name)):
-            with suppress(InputError):
-                first = self.find(name[:cut], option)[0] if name[:cut] else 0
-                last = (
-                    self.find(name[cut + 1 :], option)[-1] if name[cut + 1 :] else len(titles) - 1
-                )
-                return list(range(min(first, last), max(first, last) + 1))
-        return self.find(name, option)
 
     def find_one(self, name: str, option: str) -> int:
         first, *others = self.find(name, option)

@@ -32,7 +32,7 @@ _PROGRAMS = [
     ),
     _Program(
         "an immunarch clone table",
-        "proportion cdr3nt cdr3aa vname",
+        "clones proportion cdr3nt cdr3aa vname",
         "clones",
         "cdr3nt cdr3aa",
         "vname",

@@ -21,7 +21,9 @@ def recognise(grid: Grid, reading: Reading) -> Known | None:
         return None
     marked = [code for code, word in enumerate(grid.words[:1000]) if word.lower() == "*sampleset*"]
     starts = np.flatnonzero(np.isin(grid.codes[:, 1], marked)).tolist()
-    if not starts and (any(grid.row(0)[1:]) or grid.kinds(0, 0) == NUMBER):
+    # Spaces split a title into cells, as tabs do not.
+    is_title = grid.delimiter == " " or not grid.codes[0, 1:].any()
+    if not starts and not (is_title and grid.kinds(0, 0) == TEXT):
         return None
     sets = list(map(grid.keep_rows, map(slice, starts or [0], [*starts[1:], None])))
     records: list[Record] = []
@@ -46,6 +48,8 @@ def _records(grid: Grid, reading: Reading, marked: bool) -> list[Record] | None:
     if grid.height < 3 or not all(cell.isdecimal() and len(cell) < 8 for cell in grid.row(1)[:2]):
         return None
     species, samples = map(int, grid.row(1)[:2])
+    if not marked and np.count_nonzero(grid.codes[1]) > 3:
+        return None
     body = grid.keep_rows(slice(2, None))
     width = int(np.flatnonzero(body.codes.any(axis=0))[-1]) + 1
     code = [*grid.row(0), ""][2] if marked else ""

@@ -156,6 +156,10 @@ def _without_species(frame: Frame, count: int | None, reading: Reading) -> Table
         _refuse_ticks(frame, free)
     if count is None and len(amounts) < 2:
         columns.refuse_shares(frame, free)
+    if count is None and len(amounts) == 1 and options.layout is None:
+        named = evidence([frame.names[amounts[0]]]) > FAIR
+        if named and frame.having(Role.SAMPLE):
+            return read_wide(frame, reading)
     if count is None and len(amounts) == 1:
         count = amounts.pop()
         free.remove(count)

@@ -16,6 +16,7 @@ from bayesdiv._tables.options import ABUNDANCES, INCIDENCE_FREQ, SPECIES_BY_SITE
 from bayesdiv._tables.orientation import Fellows
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.table import POOLED, Table
+from bayesdiv._tables.tallies.ranks import has_lineages
 from bayesdiv._tables.vocabulary import Role, key_of, role_of
 
 _UNITS = "(sampling|sample)?(unit|plot|quadrat|trap|site|sample|visit|transect|occasion)"
@@ -61,6 +62,8 @@ def _heads_with_units(frame: Frame, values: list[Integers], reading: Reading) ->
         or options.ignore_rows
         or options.keep_rows
     ):
+        return False
+    if has_lineages(names):
         return False
     if _HOW_MANY.fullmatch(key_of(name)):
         return True

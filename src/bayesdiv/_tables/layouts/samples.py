@@ -43,7 +43,10 @@ def of_records(frame: Frame, species: list[int], count: int | None, reading: Rea
     unknown = [j for j in free if frame.roles[j] in (None, Role.SERIAL) and j not in chosen]
     unknown = [j for j in unknown if not frame.holds_dates(j)]
     asked = count is not None or len(frame.names) == 2 or options.units
-    if len(chosen) > 1 or (not chosen and unknown and asked):
+    # A column whose values merely look like sites has no better claim than another of names.
+    guessed = not named and all(frame.roles[j] is None for j in chosen)
+    rivals = [j for j in unknown if not chosen or frame.is_text(j)] if guessed else []
+    if len(chosen) > 1 or (rivals and asked):
         raise InputError(
             f"cannot tell whether {frame.titles(chosen + unknown)} names the samples: give "
             "--sample-column, which may be repeated to combine columns, or --pool for one sample"

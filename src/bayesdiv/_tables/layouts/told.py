@@ -1,12 +1,14 @@
 """Apply the options that ignore, keep or choose columns, before anything is inferred."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._tables.cells.frame import Frame
 from bayesdiv._tables.cells.marks import with_marks_as_numbers
 from bayesdiv._tables.layouts import columns
-from bayesdiv._tables.options import SITE_BY_SPECIES
+from bayesdiv._tables.options import SITE_BY_SPECIES, matching
 from bayesdiv._tables.reading import Reading
 from bayesdiv._tables.tallies.ranks import has_lineages
 from bayesdiv._tables.vocabulary import Role, key_of
@@ -17,7 +19,7 @@ def as_told(frame: Frame, reading: Reading) -> Frame:
     options = reading.options
 
     def chosen(names: tuple[str, ...], option: str) -> set[int]:
-        return {j for name in names for j in frame.find_all(name, option)}
+        return {j for name in names for j in _find_all(frame, name, option)}
 
     kept = chosen(options.keep_columns, "--keep-column")
     ignored = chosen(options.ignore_columns, "--ignore-column") - kept
@@ -54,6 +56,19 @@ def as_told(frame: Frame, reading: Reading) -> Frame:
     if options.rank and options.layout != SITE_BY_SPECIES:
         _choose_rank_column(frame, reading)
     return with_marks_as_numbers(frame) if options.presence else frame
+
+
+def _find_all(frame: Frame, name: str, option: str) -> list[int]:
+    """The columns given by name or position, by a pattern, or by a range FIRST:LAST."""
+    titles = [frame.title(j) for j in frame.columns]
+    if matches := set(matching(titles, name)):
+        return [j for j in frame.columns if titles[j] in matches]
+    for cut in (match.start() for match in re.finditer(":", name)):
+        with suppress(InputError):
+            first = frame.find(name[:cut], option)[0] if name[:cut] else 0
+            last = frame.find(name[cut + 1 :], option)[-1] if name[cut + 1 :] else len(titles) - 1
+            return list(range(min(first, last), max(first, last) + 1))
+    return frame.find(name, option)
 
 
 def _is_remark(frame: Frame, column: int) -> bool:

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.text import counted, listed
+from bayesdiv._base.text import listed
 from bayesdiv._tables.limits import check_limit
 from bayesdiv._tables.options import SITE_BY_SPECIES
 from bayesdiv._tables.reading import Reading
@@ -109,7 +109,7 @@ def _without_unclassified(side: Side, reading: Reading) -> Side:
     seen = (side.names[j] for j in np.flatnonzero(side.filled).tolist())
     if lumps := [name for name in seen if _LUMP.search(name) and name not in kept]:
         reading.notes.append(
-            f"{counted(len(lumps), 'name')} may each cover several species, and counted as one: "
-            f"{listed(lumps, 3)}. To leave them out, give --ignore-{side.edge} with a pattern."
+            f"Names that may cover several species counted as one each: {listed(lumps, 3)}. "
+            f"To leave them out, give --ignore-{side.edge} with a pattern."
         )
     return side

@@ -34,7 +34,7 @@ def question_suspects(side: Side, reading: Reading) -> None:
             cells = side.cells(line)
             if fellows.hold(name) or not (outermost or odd):
                 outermost = False
-            elif fault := _pattern(cells, odd, side, is_presence) or _near_sum(cells, across):
+            elif fault := _pattern(cells, odd, side, is_presence) or _near_sum(cells, across, odd):
                 faults[line] = fault
             elif full[line] and (doubt := _doubt(cells, odd, sparse, side)):
                 doubts[line] = doubt
@@ -98,11 +98,13 @@ def _pattern(cells: np.ndarray, odd: bool, side: Side, is_presence: bool) -> str
     return None
 
 
-def _near_sum(cells: np.ndarray, across: np.ndarray) -> str | None:
+def _near_sum(cells: np.ndarray, across: np.ndarray, odd: bool) -> str | None:
     """A total that was mistyped, or that was made before a species was added or removed."""
     exact = (2 * cells == across) & (cells > 0)
     if 2 * exact.sum() >= len(cells) > 2 and np.log2(1 + cells[exact]).sum() >= 10:
         return f"is the sum of the others in {exact.sum():,} of {len(cells):,} places"
+    if odd and len(cells) > 3 and (2 * cells >= across).all() and (1.4 * cells <= across).all():
+        return "is a little more than the sum of the others everywhere"
     return None
 
 
