@@ -11,10 +11,15 @@ from bayesdiv._model.graph import graph_of
 from bayesdiv._model.problem import Problem
 from bayesdiv._native import coordinates, density
 from bayesdiv._native.cache import compiled
+from bayesdiv._posterior.level_target import LevelModel
 from bayesdiv._posterior.native_target import Kernel
 
 SPIDERS = bd.example("spiders")["girdled"]
 TREES = bd.example("bci")["bci"]
+# One rich plot holds most of the rare species, which gives a design effect.
+PLOTS = bd.Units.from_matrix(
+    np.random.default_rng(1).random((8, 30)) < np.r_[0.8, [0.12] * 7][:, None]
+)
 HUGE = [10**12, 10**9, 5000, 70, 9, 2, 1, 1]
 
 
@@ -75,6 +80,8 @@ def test_dirichlet_likelihood_sums_to_one_over_all_partitions():
         (HUGE, bd.Lognormal(), 1),
         (HUGE, bd.Dirichlet(), 1),
         (TREES, bd.Dirichlet(bd.Prior("HalfNormal", sigma=2)), 3),
+        (PLOTS, bd.Flexible(), 1),
+        (PLOTS, bd.Dirichlet(), 1),
     ],
 )
 def test_compiled_density_is_the_pymc_graph(counts, family, min_count):
@@ -99,6 +106,29 @@ def test_compiled_density_is_the_pymc_graph(counts, family, min_count):
         jacobian = np.linalg.slogdet(np.array(slopes) / 2e-5)[1]
         differences.append(value - graph_density(point) - jacobian)
     assert np.ptp(differences) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("counts", "count", "min_count"), [(SPIDERS, 3, 1), (SPIDERS, 1, 3), (PLOTS, 2, 2)]
+)
+def test_compiled_levels_are_the_pymc_graph(counts, count, min_count):
+    problem = Problem.checked(counts, bd.Levels(count), None, None, min_count)
+    levels, model = LevelModel(problem, problem.family), graph_of(problem)
+    graph_likelihood = model.compile_logp(model.potentials, mode="FAST_COMPILE")
+    for point in levels.draw(np.random.default_rng(1), (1, 4))[0]:
+        places, log_shares = levels.levels(point)
+        values = {"offset": places.mean() - problem.start.location}
+        if count > 1:
+            values["places_ordered__"] = np.r_[places[0], np.log(np.diff(places))]
+            values["sizes"] = log_shares / problem.family.imbalance
+        ours = levels.log_likelihood(point) + levels.log_start(point)
+        assert ours == pytest.approx(graph_likelihood(values), abs=1e-6)
+
+
+def test_a_point_far_out_is_rejected_without_an_exception(capfd):
+    kernel = Kernel(Problem.checked(SPIDERS, "dirichlet", None, None, 1))
+    assert kernel.log_density(np.array([[0.0, -800], [0, 800]])).tolist() == [-np.inf] * 2
+    assert not capfd.readouterr().err
 
 
 @pytest.mark.parametrize("floor", [-2.5, -2.2])

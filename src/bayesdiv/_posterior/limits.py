@@ -15,7 +15,8 @@ from bayesdiv._model.richness import default_cap
 # Values of `open_orders`: entropies of a lower order have only a lower limit, and all do at ALL.
 NONE, RICHNESS, SHANNON, ALL = 0.0, 1.0, 1.5, 2.0
 _WIDE_RATIO = 8
-# An entropy follows richness if ten times the species add a standard deviation, and this at least.
+# An entropy follows richness if it gains a standard deviation, and this many nats at least, when
+# richness rises tenfold or by two standard deviations of its log.
 _FOLLOWS = 0.05
 # Below this coverage, a wrong number of unseen species spoils the Shannon entropy too.
 _WELL_COVERED = 0.9
@@ -95,9 +96,10 @@ def _following(posterior: xr.Dataset) -> float:
     """The `open_orders` that cover the entropies which rise with richness in its upper half."""
     logs = np.log(posterior["richness"].values.ravel())
     upper = logs >= np.median(logs)
+    rise = max(math.log(10), 2 * logs.std())
     for order, orders in ((2, ALL), (1, SHANNON)) if np.ptp(logs[upper]) else ():
         entropy = posterior["renyi"].sel(q=order).values.ravel()
         line = stats.linregress(logs[upper], entropy[upper])
-        if (line.slope - 3 * line.stderr) * math.log(10) > max(_FOLLOWS, entropy.std()):
+        if (line.slope - 3 * line.stderr) * rise > max(_FOLLOWS, entropy.std()):
             return orders
     return RICHNESS
