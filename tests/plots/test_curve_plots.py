@@ -1,5 +1,7 @@
 """The three kinds of curve against the library's tables."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -61,5 +63,9 @@ def test_a_deep_sample_is_traced_from_its_first_individuals(small_fit, quick):
     table = plots.accumulation_data(deep, by="coverage")
     assert table["size"].is_monotonic_increasing
     assert np.diff(table.index).max() < 0.25
-    ax = plots.accumulation({"deep": deep, "small": small_fit})
+    figure = plots.curves({"deep": deep, "small": small_fit})
+    figure.draw_without_rendering()
+    ax = figure.axes[0]
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert not any(left.overlaps(right) for left, right in itertools.pairwise(boxes))
     assert ax.get_xlabel() == "Sample size (individuals, log scale)"

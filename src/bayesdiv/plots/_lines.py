@@ -73,6 +73,17 @@ class Pen:
         if meaning:
             self._notes[meaning] = Line2D([], [], color=GREY, marker="o", linestyle="", ms=5)
 
+    def profiles(self, ax: Axes, table: pd.DataFrame) -> None:
+        """Draw a table along the order q, for each `sample` if it has that level."""
+        for name in self.looks:
+            part = table if name is None else pd.DataFrame(table.xs(name, level="sample"))
+            self.curve(ax, name, part)
+            self.observed(ax, name, part, "Observed")
+            if name is not None:
+                whole = part[(part.index % 1 == 0) & ~part["lower_limit_only"]]
+                self.mark(ax, name, whole.index, whole["estimate"])
+        ax.set_xlabel("Order q (weight on common species)")
+
     def keys(self) -> list[Key]:
         """The samples or groups, then the kinds of line and symbol."""
         first = next(iter(self.looks.values()))

@@ -41,20 +41,11 @@ def profile(
     table = _data.profile_data(fit, kind, q=q, base=base, prob=prob)
     if np.isinf(table.index.get_level_values("q")).any():
         raise InputError("q = inf has no place on an axis; profile_data gives its numbers")
-    parts: dict[Any, Any] = {None: table}
-    if isinstance(fit, Mapping):
-        parts = {name: table.xs(name, level="sample") for name in fit}
-    pen, ax = Pen(parts, prob, colors, groups, bands), _style.axes(ax, width=width)
-    for name, part in parts.items():
-        pen.curve(ax, name, part)
-        pen.observed(ax, name, part, "Observed")
-        if name is not None:
-            whole = part[(part.index % 1 == 0) & ~part["lower_limit_only"]]
-            pen.mark(ax, name, whole.index, whole["estimate"])
+    pen = Pen(fit if isinstance(fit, Mapping) else [None], prob, colors, groups, bands)
+    pen.profiles(ax := _style.axes(ax, width=width), table)
     if kind == "hill":
         ax.set_yscale("log" if ax.dataLim.ymax > 30 * ax.dataLim.ymin else "linear")
         _style.count_ticks(ax.yaxis)
-    ax.set_xlabel("Order q (weight on common species)")
     ax.set_ylabel(_style.titled(kind, " or ".join(table["unit"].unique())))
     return _style.finish(ax, pen.keys(), legend)
 

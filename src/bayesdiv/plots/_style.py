@@ -141,7 +141,7 @@ def count_ticks(axis: Axis) -> None:
     """Label an axis of counts with whole numbers, on either scale."""
     low, high = sorted(axis.get_view_interval())
     narrow = room(axis.axes)[0] < _NARROW and axis is axis.axes.xaxis
-    most = 6 if not narrow else 5 if room(axis.axes)[0] > 3 and high < 1e5 else 4
+    most = 6 if not narrow else 5 if room(axis.axes)[0] > 3 else 4
     if axis.get_scale() == "log":
         steps = (1, 2, 5) if high < (30 if narrow else 300) * low else (1,)
         axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=most * len(steps)))
@@ -150,5 +150,7 @@ def count_ticks(axis: Axis) -> None:
         axis.set_major_locator(
             ticker.MaxNLocator(most, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
         )
-    if high < 1e7:
+    if narrow and high >= (1e5 if room(axis.axes)[0] > 3 else 1e4):
+        axis.set_major_formatter(ticker.EngFormatter(sep=""))
+    elif high < 1e7:
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
