@@ -2,19 +2,31 @@
 
     python run.py estimate --example spiders    any bayesdiv command
     python run.py test [options of pytest]      the tests
+    python run.py test-floors [the same]        the tests, on the oldest libraries allowed
     python run.py lint                          ruff and mypy
 
 The first call builds .venv-X.Y beside this file. Nothing is installed anywhere else.
 """
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv-{}.{}".format(*sys.version_info)
+FLOORS = sys.argv[1:2] == ["test-floors"]
+ENVIRONMENT = ROOT / ".venv-{1}.{2}{0}".format("-floors" * FLOORS, *sys.version_info)
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def floors() -> "list[str]":
+    """For test-floors, hold each dependency to the release series of its lower bound."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    bounds = (re.findall(r"(.+)>=(\d+\.\d+)", line)[0] for line in project["dependencies"])
+    return [f"{name}=={series}.*" for name, series in bounds] if FLOORS else []
 
 
 def set_up(extras: str) -> None:
@@ -29,7 +41,7 @@ def set_up(extras: str) -> None:
     options = "--disable-pip-version-check", "--no-compile"
     for command in (
         [sys.executable, "-m", "venv", str(ENVIRONMENT)],
-        [PYTHON, "-m", "pip", "install", *options, "--editable", target],
+        [PYTHON, "-m", "pip", "install", *options, "--editable", target, *floors()],
     ):
         done = subprocess.run(
             command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
@@ -54,8 +66,8 @@ def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("bayesdiv needs Python 3.11 or later; this is {}.{}.".format(*sys.version_info))
     command = arguments[0] if arguments else ""
-    set_up("test,lint" if command in ("test", "lint") else "")
-    if command == "test":
+    set_up("test,lint" if command in ("test", "test-floors", "lint") else "")
+    if command in ("test", "test-floors"):
         return call("pytest", "--numprocesses=2", *arguments[1:], cwd=ROOT)
     if command == "lint":
         checks = ("ruff", "check"), ("ruff", "format", "--check"), ("mypy",)

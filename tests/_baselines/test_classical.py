@@ -67,3 +67,20 @@ def test_bootstrap_error_matches_the_delta_method():
     error = math.sqrt((p @ np.log(p) ** 2 - stats.entropy(p) ** 2) / 10**4)
     ((_, low, high),) = classical.chao_jost_entropies(counts, [1], 0.95, np.random.default_rng(1))
     assert (high - low) / (2 * 1.96) == pytest.approx(error, rel=4 / math.sqrt(2 * 200))
+
+
+@pytest.mark.parametrize(("name", "chao2"), [("taxicabs", 395.022), ("cottontails", 130.571)])
+def test_the_estimators_of_incidence(name, chao2):
+    units = bd.example(name)[name]
+    table = bd.baselines(units).query("quantity == 'richness'").set_index("method")["estimate"]
+    assert table["chao2"] == pytest.approx(chao2, abs=5e-4)
+    t, y, seen = units.units, units.incidence, units.observed_species
+    coverage = 1 - (y == 1).sum() / y.sum()
+    variation = seen / coverage * t / (t - 1) * (y @ (y - 1)) / (y.sum() * (y.sum() - 1)) - 1
+    assert table["ice"] == pytest.approx((seen + (y == 1).sum() * max(variation, 0)) / coverage)
+    # The jackknives by their definition, from the mean richness with one or two units left out.
+    one = seen - (y == 1).sum() / t
+    two = seen - 2 * (y == 1).sum() / t - (y == 2).sum() / math.comb(t, 2)
+    assert table["jackknife1"] == pytest.approx(t * seen - (t - 1) * one)
+    second = (t**2 * seen - 2 * (t - 1) ** 2 * one + (t - 2) ** 2 * two) / 2
+    assert table["jackknife2"] == pytest.approx(second)

@@ -80,3 +80,21 @@ def test_singletons_say_nothing_of_evenness(edge_fits):
 def test_bad_arguments_are_named(even_fit, options, message):
     with pytest.raises(bd.InputError, match=message):
         bd.diversity(even_fit, **options)
+
+
+def test_a_coverage_that_one_individual_exceeds_is_reported_as_reached(quick_fit):
+    fit = quick_fit([900, 40, 30, 10, 5, 2, 1, 1])
+    table = bd.diversity(fit, coverage=0.5)["estimate"]
+    assert table["size"] == 1
+    assert table["coverage"] == pytest.approx(1 / fit.summary().loc["hill2", "estimate"], rel=1e-3)
+
+
+def test_several_sizes_or_coverages_are_each_what_one_gives(small_fit):
+    fit, numbers = small_fit[0], ["estimate", "low", "high"]
+    for name, values in (("size", [400, 50]), ("coverage", [0.8, 0.97])):
+        table = bd.diversity(fit, **{name: values})
+        assert table.index.names == [f"at_{name}", "quantity"]
+        for value in values:
+            alone = bd.diversity(fit, **{name: value})[numbers].drop("size")
+            together = table.loc[value][numbers].drop("size")
+            assert together.to_numpy() == pytest.approx(alone.to_numpy(), rel=1e-3)

@@ -43,6 +43,9 @@ def reading(path: str | os.PathLike[str], what: str) -> Iterator[tuple[dict[Any,
     file = Path(path).expanduser()
     file.open("rb").close()
     try:
+        # h5netcdf leaves a half-made object behind, which complains, if the root is damaged.
+        with h5py.File(file) as raw:
+            dict(raw.attrs), list(raw.values())
         with xr.open_datatree(file, engine="h5netcdf", phony_dims="sort") as tree:
             nodes = tree.load().children
             loaded = dict(tree.attrs), {name: node.to_dataset() for name, node in nodes.items()}

@@ -75,6 +75,15 @@ class Units:
             species = quoted(labels[column[j]]) if labels else f"column {column[j] + 1}"
             return f"the count of {species} in row {row[j] + 1}"
 
+        if (
+            broken := np.flatnonzero(
+                np.isfinite(values) & (values > 0) & (values != np.floor(values))
+            )
+        ).size:
+            raise InputError(
+                f"{place(broken[0])} is {values[broken[0]]}, which is not a whole number: for "
+                "cover, biomass or proportions, pass presence=True"
+            )
         counts = whole_numbers(values, place)
         if presence is None:
             presence = bool(counts.max(initial=0) <= 1)

@@ -40,8 +40,11 @@ class Together:
             tie, own = (1 - 1 / self.design_effect) ** K["couple"], odd @ multipliers
             multipliers += np.outer(odd, tie * rarity + (np.sqrt(1 - tie**2) - 1) * own)
         # Few units give only a rough idea of the variance, as in Student's t.
-        scale = np.sqrt((units - 1) / rng.chisquare(units - 1, draws))
-        if K["t"] == "none":
+        directions, freedom = self._influence
+        freedom = max(freedom if K["kurt"] else units - 1, 3)
+        scale = np.sqrt(freedom / rng.chisquare(freedom, draws))
+        if K["t"] == "dir":
+            multipliers += directions @ (directions.T @ multipliers) * (scale - 1)
             scale[:] = 1
         residuals, blind = self._residuals
         scores = (residuals @ multipliers).T
@@ -52,6 +55,18 @@ class Together:
             )
         scores = np.clip(scores * scale[:, None], -_FARTHEST, _FARTHEST)
         return scores[:, :species], scores[:, species:]
+
+    @cached_property
+    def _influence(self) -> tuple[Floats, float]:
+        matrix, units = self.matrix, self.matrix.shape[0]
+        p = matrix.sum(axis=0) / matrix.sum()
+        weights = np.column_stack([-np.log(p) + p @ np.log(p), p @ p - p])
+        pulls = matrix @ weights
+        directions, sizes, _ = np.linalg.svd(pulls, full_matrices=False)
+        a = pulls[:, 0]
+        kurtosis = units * (a**4).sum() / max((a @ a) ** 2, 1e-300)
+        freedom = 2 * units / max(kurtosis - (units - 3) / (units - 1), 1e-9)
+        return directions[:, sizes > 1e-9], min(freedom, units - 1)
 
     @cached_property
     def _residuals(self) -> tuple[sparse.csr_array, np.ndarray]:
