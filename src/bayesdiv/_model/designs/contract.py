@@ -15,6 +15,8 @@ class Design(Protocol):
     effort_noun: ClassVar[str]
     seen_once: ClassVar[str]
     sample_more: ClassVar[str]
+    # The number of species beyond which the default prior on N grows lighter than 1/N.
+    tail_start: ClassVar[int]
 
     @property
     def times_seen(self) -> Counts:

@@ -21,6 +21,7 @@ class IndividualsDesign:
     effort_noun: ClassVar[str] = "individual"
     seen_once: ClassVar[str] = "singletons"
     sample_more: ClassVar[str] = "count more individuals"
+    tail_start: ClassVar[int] = 150
     design_effect: ClassVar[float] = 1.0
     shares_of: ClassVar[str] = "individuals"
     assumptions: ClassVar[str] = (

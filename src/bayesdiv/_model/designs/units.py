@@ -31,6 +31,8 @@ class UnitsDesign:
     effort_noun: ClassVar[str] = "unit"
     seen_once: ClassVar[str] = "in one unit only"
     sample_more: ClassVar[str] = "survey more units"
+    # Units reach across a landscape, whose rare species a few of them hardly touch.
+    tail_start: ClassVar[int] = 400
 
     @cached_property
     def times_seen(self) -> Counts:
