@@ -5,11 +5,15 @@ import pytest
 import xarray as xr
 
 import bayesdiv as bd
-from bayesdiv._base.libraries import groups_of
+from bayesdiv._base.libraries import az, groups_of
 from bayesdiv._fit.wording import model_sentence, sampler_sentence
 
 STEPS = bd.theory.three_steps()
 COUNTS = bd.theory.sample(STEPS, 5000, seed=1)
+
+
+def log_prior(richness):
+    return -np.log(richness * (richness + 500) ** 3)
 
 
 @pytest.fixture(scope="module")
@@ -33,16 +37,20 @@ def test_an_even_community_is_recovered():
 
 
 def test_an_uneven_sample_gives_the_flexible_fit(spider_fit):
-    mixed, smooth = spider_fit("girdled", "mixture"), spider_fit("girdled", "flexible")
+    mixed, spiders = spider_fit("girdled", "mixture"), bd.example("spiders")["girdled"]
+    family = bd.Flexible(**mixed.family.priors)
+    smooth = bd.fit(spiders, family, richness_prior=log_prior, seed=1, progress=False)
     assert mixed.parts["weight"].tolist() == [1, 0, 0, 0]
-    assert mixed.summary().equals(smooth.summary())
+    both = [np.log(fit.idata.posterior["richness"].values) for fit in (mixed, smooth)]
+    error = np.hypot(*(np.ravel(az.mcse(draws))[0] for draws in both))
+    assert both[0].mean() == pytest.approx(both[1].mean(), abs=4 * error)
     assert smooth.parts["weight"].to_dict() == {"flexible": 1}
     assert "levels" not in smooth.idata.posterior
 
 
 def test_the_default_keeps_the_flexible_familys_members(steps_fit):
     assert isinstance(steps_fit.family, bd.Flexible)
-    assert steps_fit.family.priors == bd.Flexible().priors
+    assert steps_fit.family.priors.keys() == bd.Flexible().priors.keys()
     posterior = groups_of(steps_fit.idata)["posterior"]
     assert {"location", "spread", "skew", "floor", "bumps", "share_3"} <= set(posterior)
     assert all(np.isfinite(variable).all() for variable in posterior.values())

@@ -25,7 +25,8 @@ def log_likelihood(problem, chances):
     seen = np.log(chances[..., counts.times_seen] + 1e-300) @ counts.clusters
     missed = np.log(chances[..., : problem.min_count].sum(axis=-1, keepdims=True) + 1e-300)
     terms = (np.log(special.comb(richness, unseen)) + unseen * missed) / effect
-    return seen / effect + special.logsumexp(terms - np.log(richness * (richness + 150.0) ** 2), -1)
+    start = 750.0 if isinstance(problem.counts, bd.Units) else 500.0
+    return seen / effect + special.logsumexp(terms - np.log(richness * (richness + start) ** 3), -1)
 
 
 def kernel(sample, log_abundance):

@@ -9,7 +9,7 @@ from scipy import special
 
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.libraries import quietly
-from bayesdiv._model.families import Dirichlet, Family, Levels, Nodes, main_part
+from bayesdiv._model.families import DEFAULT, Dirichlet, Family, Levels, Nodes, main_part
 from bayesdiv._model.level_kernel import fading, level_classes, slope_of
 from bayesdiv._model.priors import declare
 from bayesdiv._model.problem import Problem
@@ -25,7 +25,7 @@ __all__ = ["build_model", "graph_of", "pytensor"]
 
 def build_model(
     counts: Any,
-    model: str | Family = "flexible",
+    model: str | Family = DEFAULT,
     *,
     max_species: int | None = None,
     richness_prior: Any = None,

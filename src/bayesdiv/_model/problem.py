@@ -125,7 +125,7 @@ class Problem:
     @cached_property
     def log_prior(self) -> Floats:
         if self.richness_prior is None:
-            return default_log_prior(self.family, self.grid.richness)
+            return default_log_prior(self.family, self.grid.richness, self.design.tail_start)
         return richness.log_prior_on(self.grid, self.richness_prior)
 
     @cached_property

@@ -89,5 +89,7 @@ def _variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
 
 
 def _tilted(problem: Problem, power: int, richness: Floats) -> Floats:
-    log_prior = problem.richness_prior or partial(default_log_prior, problem.family)
+    log_prior = problem.richness_prior or partial(
+        default_log_prior, problem.family, tail_start=problem.design.tail_start
+    )
     return log_prior(richness) + power * np.log(richness)

@@ -26,7 +26,7 @@ def methods(fits: list[Fit], prob: float, samples: int, converged: int) -> list[
         assumed = [view(fit).problem.design.assumptions, each]
     family, sizes = fit.family, view(fit).posterior.sizes
     assert isinstance(family, BuiltIn)
-    on_richness = default_prior_formula(family)
+    on_richness = default_prior_formula(family, view(fit).problem.design.tail_start)
     cap = f" up to {fit.max_species:,}" if view(fit).problem.max_species else ""
     dropped = f"Species seen fewer than {fit.min_count} times were treated as unseen. "
     if samples == 1:

@@ -32,7 +32,8 @@ __all__ = [
     "parts_of",
 ]
 
-_TAIL_START = 150
+# The mixture's prior on N has a steeper tail, which starts this many species later.
+_LATER = 350
 
 FAMILIES: dict[str, Any] = {
     family.name: family for family in (Mixture, Flexible, Dirichlet, Lognormal, Levels)
@@ -54,17 +55,25 @@ def as_family(model: Any) -> Family:
     return model
 
 
-def default_log_prior(family: Family, richness: Floats) -> Floats:
-    """The prior on N: 1/N, with a lighter tail under the flexible family and the levels.
+def default_log_prior(family: Family, richness: Floats, tail_start: int) -> Floats:
+    """The prior on N: 1/N, with a lighter tail under the flexible family and the mixture's parts.
 
-    The first holds power laws, under which no sample can tell a thousand rare species from a
-    million rarer ones. With 1/N alone its upper limit would be the end of the grid. The levels
-    share that prior, so that it cancels when the two are weighed.
+    That family holds power laws, under which no sample can tell a thousand rare species from a
+    million rarer ones. With 1/N alone its upper limit would be the end of the grid.
+    `tail_start` is the sampling design's.
     """
-    tail = 2 * np.log(richness + _TAIL_START) if isinstance(family, Flexible | Levels) else 0
-    return -np.log(richness) - tail
+    start, power = _tail(family, tail_start)
+    return -np.log(richness) - power * np.log(richness + start)
 
 
-def default_prior_formula(family: Family) -> str:
+def default_prior_formula(family: Family, tail_start: int) -> str:
     """`default_log_prior` as a methods section would give it."""
-    return f"1/(N (N + {_TAIL_START})²)" if isinstance(family, Flexible | Levels) else "1/N"
+    start, power = _tail(family, tail_start)
+    return f"1/(N (N + {start}){'⁰¹²³'[power]})" if power else "1/N"
+
+
+def _tail(family: Family, tail_start: int) -> tuple[int, int]:
+    """Where the prior on N starts to fall faster than 1/N, and by which power."""
+    if isinstance(family, Mixture | Levels):
+        return tail_start + _LATER, 3
+    return (tail_start, 2) if isinstance(family, Flexible) else (0, 0)

@@ -12,7 +12,7 @@ from bayesdiv._model.families.contract import BuiltIn, Nodes
 from bayesdiv._model.priors import Prior, declare
 from bayesdiv._samples.counts import Counts
 
-_SIGNED = {"signed": True}
+SIGNED = {"signed": True}
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,13 @@ class Flexible(BuiltIn):
     scales the bumps. Unless it is replaced, the prior on N is 1 / (N (N + 150)²).
 
     >>> Flexible(roughness=0.2).floor
-    Prior('Normal', mu=0, sigma=2)
+    Prior('Normal', mu=-2, sigma=1.8)
     """
 
     name: ClassVar[str] = "flexible"
-    spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.8, sigma=0.6))
-    skew: Prior | float = field(default=Prior("Normal", mu=1.8, sigma=0.7), metadata=_SIGNED)
-    floor: Prior | float = field(default=Prior("Normal", mu=0.0, sigma=2.0), metadata=_SIGNED)
+    spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.6, sigma=0.7))
+    skew: Prior | float = field(default=Prior("Normal", mu=1.4, sigma=0.7), metadata=SIGNED)
+    floor: Prior | float = field(default=Prior("Normal", mu=-2.0, sigma=1.8), metadata=SIGNED)
     roughness: Prior | float = field(default=0.5, metadata={"deviation": True})
 
     def log_density(self, nodes: Nodes) -> Any:

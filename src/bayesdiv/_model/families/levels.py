@@ -21,7 +21,7 @@ class Levels(BuiltIn):
     `count` is the number of levels, or several numbers, which are equally likely before the data
     and are weighed by their evidence. The levels' log abundances are normal, with standard
     deviation `spacing`. Their shares of the species are the softmax of normal values with standard
-    deviation `imbalance`. Unless it is replaced, the prior on N is 1 / (N (N + 150)²).
+    deviation `imbalance`. Unless it is replaced, the prior on N is 1 / (N (N + 500)³).
 
     >>> Levels(2, spacing=2)
     Levels(count=(2,), spacing=2.0, imbalance=0.8)

@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple, Self
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._base.text import counted
 from bayesdiv._model.families.contract import Family
-from bayesdiv._model.families.flexible import Flexible
+from bayesdiv._model.families.flexible import SIGNED, Flexible
 from bayesdiv._model.families.levels import Levels
 from bayesdiv._model.priors import Prior
 
@@ -21,14 +21,18 @@ PART_COLUMNS = ("prior", "weight", "log_evidence", "error")
 class Mixture(Flexible):
     """The default: the community is either smooth, as in `Flexible`, or has sharp `levels`.
 
-    The first four arguments are those of `Flexible`, and `share` is the prior probability of the
-    levels. `Fit.parts` shows how the sample weighs them. All parts have the same prior on N.
+    The first four arguments are those of `Flexible`, with defaults that give power laws more room.
+    `share` is the prior probability of the levels, and `Fit.parts` shows how the sample weighs
+    them. All parts have the same prior on N: 1 / (N (N + 500)³), unless it is replaced.
 
     >>> Mixture(levels=Levels(1), share=0.5).levels.count
     (1,)
     """
 
     name: ClassVar[str] = "mixture"
+    spread: Prior | float = field(default=Prior("TruncatedNormal", mu=1.8, sigma=0.6))
+    skew: Prior | float = field(default=Prior("Normal", mu=1.8, sigma=0.7), metadata=SIGNED)
+    floor: Prior | float = field(default=Prior("Normal", mu=-0.75, sigma=2.5), metadata=SIGNED)
     levels: Levels = field(default=Levels(), metadata={"setting": True})
     share: float = field(default=0.1, metadata={"setting": True})
 
@@ -56,7 +60,8 @@ class Part(NamedTuple):
 def parts_of(family: Family) -> list[Part]:
     """The parts that a fit weighs: a smooth one first, then the levels from the fewest."""
     if type(family) is Mixture:
-        smooth = Part(Flexible.name, Flexible(**family.priors), 0, 1 - family.share)
+        # A mixture's own `log_density` is that of its smooth part.
+        smooth = Part(Flexible.name, family, 0, 1 - family.share)
         sharp = parts_of(family.levels)
         return [smooth, *(part._replace(prior=part.prior * family.share) for part in sharp)]
     if type(family) is Levels:
