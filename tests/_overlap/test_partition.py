@@ -62,8 +62,10 @@ def test_beta_counts_the_distinct_communities(quick_partition, groups):
     counts = rng.multinomial(300, weights / weights.sum(), 6)
     sites = [{f"{k % groups}-{j}": n for j, n in enumerate(row)} for k, row in enumerate(counts)]
     table = quick_partition(sites).summary().loc["beta"]
-    assert table.loc[[1, 2], "estimate"].tolist() == pytest.approx([groups] * 2, rel=0.03)
-    assert table.loc[0, "estimate"] == pytest.approx(groups, rel=0.15)
+    assert table["estimate"].tolist() == pytest.approx([groups] * 3, rel=0.1)
+    if groups < 6:
+        # Sampling noise adds to the observed beta.
+        assert (table["estimate"] < table["observed"]).all()
 
 
 def test_the_pymc_model_has_every_split(five):

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 import bayesdiv as bd
-from bayesdiv._overlap.results import load
 
 
 @pytest.fixture(params=["overlap", "swapped", "partition", "units"])
@@ -19,7 +18,7 @@ def result(request, quick, five):
 
 def test_a_saved_result_opens_whole(result, tmp_path):
     result.save(tmp_path / "saved.nc")
-    again = load(tmp_path / "saved.nc")
+    again = bd.load(tmp_path / "saved.nc")
     assert type(again) is type(result)
     assert repr(again) == repr(result)
     assert again.sites == result.sites
@@ -33,13 +32,13 @@ def test_damaged_and_newer_files_are_refused(quick, tmp_path):
     whole = path.read_bytes()
     path.write_bytes(whole[: len(whole) // 2])
     with pytest.raises(bd.InputError, match="damaged"):
-        load(path)
+        bd.load(path)
     path.write_bytes(whole)
     with h5netcdf.File(path, "r+") as file:
         file["posterior/horn"][0, 0] = 0.5
     with pytest.raises(bd.InputError, match="checksum"):
-        load(path)
+        bd.load(path)
     with h5netcdf.File(path, "r+") as file:
         file.attrs["bayesdiv_format"] = 99
     with pytest.raises(bd.InputError, match="upgrade bayesdiv"):
-        load(path)
+        bd.load(path)

@@ -11,11 +11,12 @@ from bayesdiv._base.errors import InputError, check_number
 from bayesdiv._base.grouped import Floats, check_orders
 from bayesdiv._base.text import listed, quoted
 from bayesdiv._fit.solve import fit
-from bayesdiv._model.families import DEFAULT, Family, as_family
+from bayesdiv._model.families import DEFAULT, Family, Flexible, Levels, as_family
 from bayesdiv._overlap.sites import by_name, comparable, pool
 from bayesdiv._samples.units import Sample, Units
 
 if TYPE_CHECKING:
+    from bayesdiv._fit.result import Fit
     from bayesdiv._overlap.results import Overlap, Partition
 
 OPTIONS = ("max_species", "richness_prior", "min_count", "draws", "tune", "chains", "cores")
@@ -55,7 +56,7 @@ def overlap(
     if len(labels) != 2 or labels[0] == labels[1]:
         raise InputError(f"names must be two different names, not {names!r:.60}")
     sites, warnings = comparable(dict(zip(labels, (a, b), strict=True)))
-    pooled = fit(pool(sites.values()), as_family(model), seed=seed, **pooled_options(options))
+    pooled = _fit_pooled(sites, as_family(model), seed, options)
     from bayesdiv._overlap.results import Overlap
     from bayesdiv._overlap.solve import solve
 
@@ -93,18 +94,35 @@ def partition(
     """
     sites, warnings = comparable(by_name(samples))
     shares, orders = _weights(weights, sites), sorted({0.0, *check_orders(q)})
-    pooled = fit(pool(sites.values()), as_family(model), seed=seed, **pooled_options(options))
+    pooled = _fit_pooled(sites, as_family(model), seed, options)
     from bayesdiv._overlap.results import Partition
     from bayesdiv._overlap.solve import solve
 
     return Partition(solve(sites, pooled, shares, orders, warnings, progress))
 
 
-def pooled_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options of the pooled fit, whose warnings are printed with the others."""
+def check_options(options: Mapping[str, Any]) -> None:
+    """Refuse the options of `fit` that do not apply to a pooled sample."""
     if unknown := [name for name in options if name not in OPTIONS]:
         raise InputError(f"unknown option {listed(unknown)}; choose from {', '.join(OPTIONS)}")
-    return {**options, "progress": False}
+
+
+def _fit_pooled(
+    sites: Mapping[str, Sample], family: Family, seed: int | None, options: dict[str, Any]
+) -> Fit:
+    """Fit the samples as one. Its warnings are printed later, with the others."""
+    check_options(options)
+    if options.get("richness_prior") is None and isinstance(family, Flexible | Levels):
+        options = options | {"richness_prior": _pooled_prior}
+    return fit(pool(sites.values()), family, seed=seed, progress=False, **options)
+
+
+def _pooled_prior(richness: Floats) -> Floats:
+    """The tail of one site's prior on N, without its preference for the fewest species.
+
+    Each site adds rare species of its own, and with that preference a pool's come out too few.
+    """
+    return -3 * np.log(richness + 300)
 
 
 def _weights(weights: Any, sites: Mapping[str, Sample]) -> Floats:

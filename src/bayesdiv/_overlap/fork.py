@@ -12,10 +12,7 @@ from bayesdiv._overlap.split import Split
 from bayesdiv._overlap.tallies import Tally, design_effect, sightings
 
 # The deviation of the unseen species' log odds of absence from the line through the seen ones.
-BEND = 0.7
-# In a draw with more and rarer species, an unseen one's level is taken this much against that
-# draw's mean, and for the rest against the mean of all draws.
-_FOLLOW = 0.7
+BEND = 1.0
 
 
 class Fork:
@@ -57,7 +54,8 @@ class Fork:
         split, shape = self.split, chunk.abundance.shape
         patterns = np.pad(self.pattern, (0, shape[1] - self.pattern.size), constant_values=-1)
         columns = np.argsort(patterns, kind="stable")
-        mean = self.mean + _FOLLOW * (np.einsum("ij,ij->i", *chunk.levels()) - self.mean)
+        # An unseen species' level is taken against its own draw's mean.
+        mean = np.einsum("ij,ij->i", *chunk.levels())
         lines = [
             part
             for intercept, slope in split.lines(theta)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 from bayesdiv._base.libraries import quietly
 from bayesdiv._fit.view import view
+from bayesdiv._model.families import main_part
 from bayesdiv._model.graph import graph_of
 from bayesdiv._overlap.fork import BEND
 from bayesdiv._overlap.joint import Joint
@@ -18,6 +20,13 @@ with quietly():
 
 def joint_graph(joint: Joint, is_pair: bool) -> Any:
     """Build the model, with the variables of the result's posterior and those of `pooled::`."""
+    part = main_part(joint.pooled.family).name
+    if (weight := joint.pooled.parts.loc[part, "weight"]) < 0.5:
+        warnings.warn(
+            f"this model pools by the part {part!r} alone, which has a weight of {weight:.2f}; "
+            "pooled.models has the model of each part",
+            stacklevel=4,
+        )
     splits = [fork.split.mirrored() if joint.flipped else fork.split for fork in joint.forks]
     coords, dims = ({}, None) if is_pair else ({"split": range(len(splits))}, "split")
     with pm.Model(model=None, coords=coords) as model:

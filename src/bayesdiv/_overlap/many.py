@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import InputError, check_share
 from bayesdiv._model.families import DEFAULT, Family
-from bayesdiv._overlap.api import OPTIONS, overlap, pooled_options
+from bayesdiv._overlap.api import OPTIONS, check_options, overlap
 from bayesdiv._overlap.rows import check_profile_order, check_threshold
 from bayesdiv._overlap.sites import by_name, comparable, named_sample, pool
 from bayesdiv._samples.units import Sample
@@ -58,7 +58,7 @@ def overlap_many(
     orders = [check_profile_order(order) for order in (q if isinstance(q, Iterable) else [q])]
     asked = check_share("prob", prob), sorted(set(orders))
     threshold = None if threshold is None else check_threshold(threshold)
-    pooled_options(options)
+    check_options(options)
     family, options = checked_options(model, options)
     sites, faults = by_name(samples), {}
     for name, data in sites.items():
