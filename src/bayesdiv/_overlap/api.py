@@ -118,11 +118,12 @@ def _fit_pooled(
 
 
 def _pooled_prior(richness: Floats) -> Floats:
-    """The tail of one site's prior on N, without its preference for the fewest species.
+    """The tail of one site's prior on N, with less preference for the fewest species.
 
-    Each site adds rare species of its own, and with that preference a pool's come out too few.
+    Each site adds rare species of its own, and under that prior a pool's come out too few. Below
+    ten species it is 1/N again, lest a few singletons among them suggest hundreds.
     """
-    return -3 * np.log(richness + 300)
+    return np.log1p(10 / richness) - 3 * np.log(richness + 300)
 
 
 def _weights(weights: Any, sites: Mapping[str, Sample]) -> Floats:
