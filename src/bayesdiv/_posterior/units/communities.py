@@ -202,7 +202,9 @@ class UnitCommunities(Communities):
 
     @cached_property
     def _clumps(self) -> Clumps | None:
-        return None if self.design.sample.presence else Clumps.of(self.design.matrix)
+        if self.design.sample.presence or self._together is None:
+            return None
+        return Clumps.of(self.design.matrix, self._together.shared())
 
 
 def _join(hidden: _Groups, found: _Groups) -> _Groups:

@@ -13,60 +13,64 @@ import numpy as np
 from scipy import sparse
 
 from bayesdiv._base.grouped import Floats
-from bayesdiv._posterior.units.clumps import K
 
 _FARTHEST = 6.0
-K.update(t="all", indep=0.0)
+# Student's t has no variance with fewer degrees of freedom.
+_LEAST_FREEDOM = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Together:
-    """The scores of a matrix's species, for their occupancy and for their counts where present."""
+    """The scores of a matrix's species, for their occupancy and for their counts where present.
+
+    `rare` marks the species that stand for the unseen.
+    """
 
     matrix: sparse.csc_array
     rare: np.ndarray
     design_effect: float
 
     def draw(
-        self, draws: int, rng: np.random.Generator, rarity: Floats | None
+        self, draws: int, rng: np.random.Generator, rarity: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """Return the two kinds of score, each with a row per draw and a column per species."""
+        """Return the two kinds of score, each with a row per draw and a column per species.
+
+        `rarity` is each draw's normal score for how much is unseen. As far as rare species come in
+        batches, a draw with much unseen also gives weight to the units that hold the batches.
+        """
         units, species = self.matrix.shape
         multipliers = rng.standard_normal((units, draws))
         multipliers -= multipliers.mean(axis=0)
-        if rarity is not None and K["couple"] and self.design_effect > 1:
+        if rarity is not None and self.design_effect > 1:
             odd = np.bincount(self.matrix[:, self.rare].indices, minlength=units).astype(float)
             odd = (odd - odd.mean()) / max(float(np.linalg.norm(odd - odd.mean())), 1e-9)
-            tie, own = (1 - 1 / self.design_effect) ** K["couple"], odd @ multipliers
+            tie, own = 1 - 1 / self.design_effect, odd @ multipliers
             multipliers += np.outer(odd, tie * rarity + (np.sqrt(1 - tie**2) - 1) * own)
-        # Few units give only a rough idea of the variance, as in Student's t.
-        directions, freedom = self._influence
-        freedom = max(freedom if K["kurt"] else units - 1, 3)
-        scale = np.sqrt(freedom / rng.chisquare(freedom, draws))
-        if K["t"] == "dir":
-            multipliers += directions @ (directions.T @ multipliers) * (scale - 1)
-            scale[:] = 1
+        scale = np.sqrt(self._freedom / rng.chisquare(self._freedom, draws))
         residuals, blind = self._residuals
         scores = (residuals @ multipliers).T
-        scores[:, blind] = rng.standard_normal((draws, blind.size))
-        if K["indep"]:
-            scores = np.sqrt(1 - K["indep"]) * scores + np.sqrt(K["indep"]) * rng.standard_normal(
-                scores.shape
-            )
+        scores[:, blind] = rng.standard_normal((draws, int(blind.sum())))
         scores = np.clip(scores * scale[:, None], -_FARTHEST, _FARTHEST)
         return scores[:, :species], scores[:, species:]
 
+    def shared(self) -> float:
+        """The mean correlation between two species' counts where present, weighted by incidence."""
+        (residuals, blind), species = self._residuals, self.matrix.shape[1]
+        weights = np.sqrt(np.diff(self.matrix.indptr)) * ~blind[species:]
+        sums, alone = weights @ residuals[species:], weights @ weights
+        return float(np.clip((sums @ sums - alone) / max(weights.sum() ** 2 - alone, 1e-9), 0, 0.9))
+
     @cached_property
-    def _influence(self) -> tuple[Floats, float]:
-        matrix, units = self.matrix, self.matrix.shape[0]
-        p = matrix.sum(axis=0) / matrix.sum()
-        weights = np.column_stack([-np.log(p) + p @ np.log(p), p @ p - p])
-        pulls = matrix @ weights
-        directions, sizes, _ = np.linalg.svd(pulls, full_matrices=False)
-        a = pulls[:, 0]
-        kurtosis = units * (a**4).sum() / max((a @ a) ** 2, 1e-300)
-        freedom = 2 * units / max(kurtosis - (units - 3) / (units - 1), 1e-9)
-        return directions[:, sizes > 1e-9], min(freedom, units - 1)
+    def _freedom(self) -> float:
+        """How well the units show their own variance, as degrees of freedom of Student's t.
+
+        There are fewer than T − 1 where a few units have most of the influence on the entropy.
+        """
+        units, p = self.matrix.shape[0], self.matrix.sum(axis=0) / self.matrix.sum()
+        influence = self.matrix @ (p @ np.log(p) - np.log(p))
+        kurtosis = units * (influence**4).sum() / max((influence @ influence) ** 2, 1e-30)
+        matched = 2 * units / max(kurtosis - (units - 3) / (units - 1), 1e-9)
+        return max(min(matched, units - 1), _LEAST_FREEDOM)
 
     @cached_property
     def _residuals(self) -> tuple[sparse.csr_array, np.ndarray]:
@@ -81,4 +85,4 @@ class Together:
             rows.append(
                 sparse.csr_array((scaled, matrix.indices, matrix.indptr), matrix.shape[::-1])
             )
-        return sparse.vstack(rows, format="csr"), np.flatnonzero(np.concatenate(squares) <= 1e-9)
+        return sparse.vstack(rows, format="csr"), np.concatenate(squares) <= 1e-9
