@@ -79,3 +79,22 @@ def test_format_1_opens(model, shannon):
     ranks = fit.ranks()
     assert np.array_equal((ranks > 0).sum("rank"), fit.idata.posterior["richness"])
     assert np.allclose(special.entr(ranks).sum("rank"), fit.idata.posterior["shannon"])
+
+
+def test_format_2_opens():
+    """Never write the file again."""
+    fit = bd.load(Path(__file__).parents[1] / "data" / "format-2-mixture.nc")
+    assert fit.counts.names == ("oak", "ash", "elm", "fir", "yew")
+    assert (fit.family.name, fit.family.share, fit.family.levels) == (
+        "mixture",
+        0.1,
+        bd.Levels((1, 2, 3), 1, 0.8),
+    )
+    assert fit.parts["weight"].tolist() == pytest.approx(
+        [0.95744, 0.0, 0.017212, 0.025348], abs=1e-6
+    )
+    assert fit.summary().loc["shannon", "estimate"] == pytest.approx(1.5145538581882587, abs=1e-9)
+    assert fit.idata.posterior["levels"].any()
+    ranks = fit.ranks()
+    assert np.array_equal((ranks > 0).sum("rank"), fit.idata.posterior["richness"])
+    assert np.allclose(special.entr(ranks).sum("rank"), fit.idata.posterior["shannon"])

@@ -79,8 +79,8 @@ def test_own_family_matches_its_closed_form_compiles_once_and_is_saved(tmp_path)
 def test_own_richness_prior_reweights_the_default(spider_fit):
     names = program("own_richness_prior")
     ours = np.log(names["main"]().idata.posterior["richness"].values)
-    default = spider_fit().idata.posterior["richness"].values.ravel()
-    log_ratio = names["PRIOR"].logpdf(default) + np.log(default) + 2 * np.log(default + 150)
+    default = spider_fit("girdled", "mixture").idata.posterior["richness"].values.ravel()
+    log_ratio = names["PRIOR"].logpdf(default) + np.log(default) + 3 * np.log(default + 500)
     weights = special.softmax(np.where(default <= 120, log_ratio, -np.inf))
     assert ours.max() <= np.log(120)
     error = np.ravel(az.mcse(ours))[0]
