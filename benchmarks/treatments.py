@@ -3,7 +3,7 @@
 Each pool of plots is fitted once, at 250 draws, and then labelled at random many times. A pool's
 common coverage or size is the default for its first labelling. `--cache DIR` keeps the fits.
 
-    python benchmarks/treatments.py errors [--runs 500] [--cache DIR]
+    python benchmarks/treatments.py errors [--runs 400] [--cache DIR]
     python benchmarks/treatments.py cost
 """
 
@@ -25,12 +25,7 @@ from bayesdiv._regression.measurements import measure
 from bayesdiv._regression.model import Regression
 from bayesdiv._regression.response import Response
 
-RESPONSES = ["richness", "hill1", "hill2", "evenness1", "evenness2", "pielou"]
-OTHER_LEVELS = [
-    ("richness", {"coverage": 1}),
-    ("hill1", {"size": "smallest"}),
-    ("hill2", {"size": "smallest"}),
-]
+RESPONSES = ["richness", "hill1", "hill2", "evenness1", "pielou"]
 # The simulated plots' log richness has this spread, of which the gradient explains SLOPE.
 SPREAD, SLOPE, ALONG = 0.2, 0.13, 20
 
@@ -91,7 +86,7 @@ def measured(pool: Pool, name: str, *, unequal: bool, **level: Any) -> pd.DataFr
 def observed(counts: Any, name: str) -> float:
     shares = np.array(counts) / np.sum(counts)
     logs = np.log(shares.size), stats.entropy(shares), -np.log(shares @ shares)
-    evenness = logs[1] - logs[0], logs[2] - logs[0], np.log(logs[1] / logs[0])
+    evenness = logs[1] - logs[0], np.log(logs[1] / logs[0])
     return dict(zip(RESPONSES, [*logs, *evenness], strict=True))[name]
 
 
@@ -100,7 +95,7 @@ def intervals(
 ) -> Any:
     """The 95% intervals of the slope on x: that of `regress`, then the t-test's."""
     design = design or design_of(x)
-    effects = Regression.of(design, rows, {}).draw(rng, 1, 500)[0]
+    effects = Regression.of(design, rows, {}).draw(rng, 1, 500)[0]["effect"][0]
     line = stats.linregress(x, rows["observed"])
     reach = stats.t.isf(0.025, len(x) - 2) * line.stderr
     return np.quantile(effects[:, 1], [0.025, 0.975]), (line.slope - reach, line.slope + reach)
@@ -145,9 +140,8 @@ def errors(runs: int, cache: Path | None) -> Iterator[list[str]]:
             equal, unequal = (measured(pool, name, unequal=it) for it in (False, True))
             cases = (equal, 5), (equal, 25), (unequal, 25)
             yield [make.__name__, name, *(false_effects(pool, *case, runs) for case in cases)]
-        for name, level in OTHER_LEVELS:
-            found = false_effects(pool, measured(pool, name, unequal=True, **level), 25, runs)
-            yield [make.__name__, f"{name}, {level}", "", "", found]
+        whole = measured(pool, "richness", unequal=True, coverage=1)
+        yield [make.__name__, "whole richness", "", "", false_effects(pool, whole, 25, runs)]
     yield ["response", "depths", "misses the slope", "power"]
     pool = fitted(simulated, cache)
     for name in RESPONSES[:3]:
@@ -187,7 +181,7 @@ def cost() -> Iterator[list[str]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=["errors", "cost"])
-    parser.add_argument("--runs", type=int, default=500)
+    parser.add_argument("--runs", type=int, default=400)
     parser.add_argument("--cache", type=Path)
     args = parser.parse_args()
     for cells in errors(args.runs, args.cache) if args.part == "errors" else cost():

@@ -9,7 +9,7 @@ from scipy import special, stats
 import bayesdiv as bd
 from bayesdiv._base.libraries import az, quietly
 from bayesdiv._regression.effects import parts_of
-from bayesdiv._regression.measurements import without_prior
+from bayesdiv._regression.likelihood import without_prior
 from bayesdiv._regression.model import steadied
 
 RNG = np.random.default_rng(3)
@@ -66,6 +66,14 @@ def test_samples_that_agree_by_chance_keep_their_uncertainty(regress_values):
     assert row["high"] - row["low"] > 0.95 * 2 * 1.96 * 0.4 * np.sqrt(2 / 8)
 
 
+def test_what_the_small_samples_share_is_not_averaged_away(regress_values):
+    leans, priors = np.tile([0.01, 0.11, 0.01], 8), {"scatter": 0.03}
+    effects = regress_values("hill1 ~ cut", Y, 0.04, DATA, leans=leans, priors=priors)
+    independent = 0.05 * np.sqrt(2 / 8)
+    found = [draws_of(effects, term).std() for term in ("cut[b]", "cut[c]")]
+    assert found == pytest.approx([np.hypot(independent, 0.1), independent], rel=4 / np.sqrt(8000))
+
+
 def test_the_pymc_model_is_the_same_model(blocked):
     import pymc as pm
 
@@ -83,6 +91,7 @@ def test_the_pymc_model_is_the_same_model(blocked):
             .logpdf([at["scatter"], at["scatter_block"]])
             .sum()
             + stats.norm(0, at["scatter_block"]).logpdf(at["1|block"]).sum()
+            + stats.norm.logpdf(at["tail"])
             + blocked.idata.log_likelihood["value"].values[0, draw].sum()
         )
         logs = {f"{name}_log__": np.log(at.pop(name)) for name in ("scatter", "scatter_block")}
@@ -183,7 +192,12 @@ def test_a_gaussian_prior_is_divided_out_exactly():
     log_n = (5 / 0.3**2 + 4 / 0.4**2) / precision + z / np.sqrt(precision)
     values = log_n / 2 + np.tile([0.1, -0.1], 500)
     found = without_prior(values, log_n, prior.logpdf(log_n))
-    assert found == (pytest.approx(2.5), pytest.approx(np.hypot(0.15, 0.1)), False)
+    assert found == (
+        pytest.approx(2.5),
+        pytest.approx(np.hypot(0.15, 0.1)),
+        pytest.approx(0.3**2 / 2),
+        False,
+    )
 
 
 def test_errors_lose_their_trend_with_chance_but_not_with_effort():

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from bayesdiv._base.errors import InputError
-from bayesdiv._base.grouped import Floats
 from bayesdiv._base.text import counted, listed, quoted
 from bayesdiv._fit.view import view
 from bayesdiv._questions.answers import check_fit, comparable
 from bayesdiv._questions.diversity import SMALLEST, Standard
+from bayesdiv._regression.likelihood import without_prior
 from bayesdiv._regression.response import Response
 from bayesdiv._survey.progress import progress_bar
 from bayesdiv._survey.survey import Survey
@@ -26,9 +26,6 @@ if TYPE_CHECKING:
 
 # Of each sample's draws only these quantiles are kept, so that a large survey needs little memory.
 LEVELS = np.linspace(0, 1, 401)
-# Shares of a posterior's precision owed to its prior on N: the most that is divided out, and
-# the least at which the Gaussian approximation removes too little.
-_MOST_PRIOR, _MUCH_PRIOR = 0.75, 0.4
 _FULLEST = 0.999
 # A size is unusually small below this share of the median, and a coverage this far below it.
 _SMALL_SIZE, _SMALL_COVERAGE = 0.1, 0.3
@@ -38,7 +35,7 @@ _SMALL_SIZE, _SMALL_COVERAGE = 0.1, 0.3
 class Measurements:
     """The samples' responses, and where they were measured.
 
-    `table` has a row per sample: `value` and `error` on the scale of the effects, and the fit's
+    `table` has a row per sample: its `Likelihood` on the scale of the effects, and the fit's
     own `effort`, `coverage`, `observed` and `quantiles`. `limits` has the same for the samples
     that are left out for having only a lower limit.
     """
@@ -102,27 +99,6 @@ def measure(
     return Measurements(response, standard, unit, noun, usable, limits, warnings)
 
 
-def without_prior(
-    values: Floats, log_richness: Floats, log_prior: Floats
-) -> tuple[float, float, bool]:
-    """The mean and standard deviation that draws would have under a flat prior on log N.
-
-    The regression supplies the prior, and the fit's own must not count again for every sample.
-    Importance weights would have no finite variance, so the division is that of two Gaussians:
-    `log_prior`, the density of log N at each draw, is taken as quadratic, and `values` as linear
-    in log N. The flag tells that the prior held too much of the information to be divided out.
-    """
-    mean, variance = float(values.mean()), float(values.var())
-    if np.unique(log_richness).size < 3:
-        return mean, math.sqrt(variance), False
-    z = (log_richness - log_richness.mean()) / log_richness.std()
-    _, slope, bend = np.polynomial.polynomial.polyfit(z, log_prior, 2)
-    widening = 1 / (1 - np.clip(-2 * bend, 0, _MOST_PRIOR))
-    link = float(z @ (values - mean)) / z.size
-    error = math.sqrt(variance + link**2 * (widening - 1))
-    return mean - link * slope * widening, error, -2 * bend > _MUCH_PRIOR and link**2 > variance / 4
-
-
 def _row(fit: Fit, response: Response, standard: Standard) -> dict[str, Any]:
     seen = view(fit)
     found = standard.measure(fit, evenness=response.is_evenness)[response.name]
@@ -132,16 +108,14 @@ def _row(fit: Fit, response: Response, standard: Standard) -> dict[str, Any]:
     possible = np.isfinite(seen.problem.log_prior)
     grid = np.log(seen.problem.grid.richness[possible])
     log_prior = np.interp(log_richness, grid, seen.problem.log_prior[possible] + grid)
-    value, error, held = without_prior(response.to_scale(found.draws), log_richness, log_prior)
+    likelihood = without_prior(response.to_scale(found.draws), log_richness, log_prior)
     return {
-        "value": value,
-        "error": error,
+        **likelihood._asdict(),
         "effort": seen.effort,
         "coverage": float(np.median(seen.posterior["coverage"].values)),
         "observed": float(found.observed),
         "quantiles": np.quantile(found.draws, LEVELS),
         "open": bool(found.lower_limit_only),
-        "held": held,
         "warning": next(iter(fit.warnings), ""),
         "unit": found.unit,
         "effort_noun": seen.effort_noun,

@@ -35,11 +35,17 @@ class Draws(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """value ~ Normal(matrix @ effect + blocks' intercepts, scatter² + error²), for each sample."""
+    """value ~ Normal(matrix @ effect + blocks' intercepts + tail × lean, scatter² + error²).
+
+    What the samples' unseen species hold is partly assumed, and an error in that is the same for
+    all, so no number of samples averages it away. `tail` ~ Normal(0, 1) stands for it. The `leans`
+    are only the part that follows the covariates, so that chance in the values cannot set `tail`.
+    """
 
     design: Design
     values: Floats
     errors: Floats
+    leans: Floats
     priors: Priors
 
     @classmethod
@@ -55,13 +61,16 @@ class Regression:
             )
         errors = np.maximum(errors, _LEAST_ERROR * spread)
         errors = steadied(errors, values, np.column_stack([design.matrix, np.log(efforts)]))
-        return cls(design, values, errors, Priors.of(design, values.mean(), spread, given))
+        basis = np.linalg.qr(design.matrix).Q
+        leans = basis @ (basis.T @ table["lean"].to_numpy(float))
+        return cls(design, values, errors, leans, Priors.of(design, values.mean(), spread, given))
 
     @cached_property
     def gaussian(self) -> Gaussian:
         matrix, blocks = self.design.matrix, [it.codes for it in self.design.blocks.values()]
         centred = self.values - matrix @ self.priors.mean
-        return Gaussian(centred, self.errors, matrix @ self.priors.root, blocks)
+        columns = np.column_stack([matrix @ self.priors.root, self.leans])
+        return Gaussian(centred, self.errors, columns, blocks)
 
     @property
     def coords(self) -> dict[str, Any]:
@@ -70,35 +79,38 @@ class Regression:
 
     def draw(
         self, rng: np.random.Generator, chains: int, draws: int, thinning: int = 1
-    ) -> tuple[Floats, Floats, list[Floats], Floats]:
-        """Flat effects, the `scales`, each block's flat intercepts, and which steps moved."""
-        priors = [self.priors.named[name] for name in scatter_names(self.design)]
-        sampler = Sampler(self.gaussian.log_likelihood, priors, rng)
+    ) -> tuple[dict[str, Floats], Floats]:
+        """Every variable along chains and draws, and which of the sampler's steps moved."""
+        names = scatter_names(self.design)
+        sampler = Sampler(self.gaussian.log_likelihood, [self.priors.named[n] for n in names], rng)
         scales, moved = sampler.sample(chains, draws, thinning)
-        standard, intercepts = self.gaussian.draw(scales.reshape(chains * draws, -1), rng)
-        return self.priors.mean + standard @ self.priors.root.T, scales, intercepts, moved
+        scales = scales.reshape(chains * draws, -1)
+        standard, intercepts = self.gaussian.draw(scales, rng)
+        flat = {
+            "effect": self.priors.mean + standard[:, :-1] @ self.priors.root.T,
+            "tail": standard[:, -1],
+            **dict(zip(names, scales.T, strict=True)),
+            **{f"1|{name}": it for name, it in zip(self.design.blocks, intercepts, strict=True)},
+        }
+        return {name: it.reshape(chains, draws, *it.shape[1:]) for name, it in flat.items()}, moved
 
     def sample(self, seed: int, chains: int, draws: int) -> Draws:
         """The draws of the first attempt that passes a fit's checks, or of the last."""
-        rng, names = np.random.default_rng(seed), scatter_names(self.design)
+        rng, steps = np.random.default_rng(seed), {"chain": range(chains), "draw": range(draws)}
+        dims = {"effect": ["term"]} | {
+            f"1|{name}": [f"{name}_level"] for name in self.design.blocks
+        }
         for thinning in _THINNINGS if chains * draws >= 2 * MIN_ESS else _THINNINGS[:1]:
-            effects, scales, intercepts, moved = self.draw(rng, chains, draws, thinning)
-            variables = {
-                "effect": ((*_EACH, "term"), effects.reshape(chains, draws, -1)),
-                **{name: (_EACH, scales[..., j]) for j, name in enumerate(names)},
-            }
-            coords = {"chain": range(chains), "draw": range(draws)}
-            posterior = xr.Dataset(variables, coords | {"term": self.design.names})
+            found, moved = self.draw(rng, chains, draws, thinning)
+            variables = {name: ((*_EACH, *dims.get(name, ())), it) for name, it in found.items()}
+            posterior = xr.Dataset(variables, steps | self.coords).drop_vars("sample")
             # Given the standard deviations, the blocks' intercepts are drawn exactly.
-            diagnostics = diagnose(posterior)
-            if not (found := faults(diagnostics, 0)):
+            diagnostics = diagnose(posterior[["effect", *scatter_names(self.design)]])
+            if not (missed := faults(diagnostics, 0)):
                 break
-        for name, values in zip(self.design.blocks, intercepts, strict=True):
-            along = (*_EACH, level := f"{name}_level")
-            posterior[f"1|{name}"] = along, values.reshape(chains, draws, -1)
-            posterior.coords[level] = self.design.blocks[name].levels
-        statistics = xr.Dataset({"accepted": (_EACH, moved)}, coords)
-        return Draws(posterior, statistics, diagnostics, found)
+        return Draws(
+            posterior, xr.Dataset({"accepted": (_EACH, moved)}, steps), diagnostics, missed
+        )
 
     def scales(self, posterior: xr.Dataset) -> Floats:
         """The standard deviations along chains and draws, in the order of `gaussian`."""
@@ -107,6 +119,7 @@ class Regression:
     def log_likelihood(self, posterior: xr.Dataset) -> Floats:
         """Each sample's log density along chains and draws, given its blocks' intercepts."""
         residuals = self.values - posterior["effect"].values @ self.design.matrix.T
+        residuals -= posterior["tail"].values[..., None] * self.leans
         for name, block in self.design.blocks.items():
             residuals -= posterior[f"1|{name}"].values[..., block.codes]
         variance = posterior["scatter"].values[..., None] ** 2 + self.errors**2
@@ -120,7 +133,7 @@ class Regression:
         with pm.Model(coords=self.coords) as model:
             effect = pm.MvNormal("effect", mu=priors.mean, chol=priors.root, dims="term")
             scatter, *others = (declare(n, priors.named[n]) for n in scatter_names(self.design))
-            mean = pm.math.dot(self.design.matrix, effect)
+            mean = pm.math.dot(self.design.matrix, effect) + pm.Normal("tail") * self.leans
             for (name, block), sigma in zip(self.design.blocks.items(), others, strict=True):
                 mean += pm.Normal(f"1|{name}", sigma=sigma, dims=f"{name}_level")[block.codes]
             sigma = pm.math.sqrt(scatter**2 + self.errors**2)
