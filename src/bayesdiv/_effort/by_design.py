@@ -58,7 +58,9 @@ def own_coverage(problem: Problem, size: int) -> float:
         amounts = times * design.trusted.clusters.astype(float)
     shares = amounts / amounts.sum()
     if size < effort:
-        missed = shares @ np.exp(log_unsampled(effort - 1, times - 1.0, np.float64(size)))
+        missed = shares @ np.exp(
+            log_unsampled(effort - 1, times.astype(float) - 1, np.full(1, float(size)))
+        )
     else:
         missed = 1 - sample_coverage(design.trusted, effort, shares[times == 1].sum())
     return float(1 - missed * (1 - size / (problem.total or np.inf)))

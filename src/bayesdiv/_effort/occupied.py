@@ -114,7 +114,7 @@ class Occupied:
         return np.minimum(np.maximum(np.transpose(columns), 1), most[:, None]).round(9)
 
     def _sum(self, values: Floats) -> Floats:
-        return np.bincount(self.draw, values, self.richness.size)
+        return np.bincount(self.draw, values, self.richness.size).astype(float, copy=False)
 
     def _log_missed(self, occupancy: Floats, sizes: Floats) -> Floats:
         if self.total is None:
@@ -137,7 +137,7 @@ class Occupied:
             for weights in (self.species, self.species * self.probability)
         )
         shape = self.richness.size, columns
-        return centres, species.reshape(shape), mass.reshape(shape)
+        return centres, species.reshape(shape).astype(float), mass.reshape(shape).astype(float)
 
 
 def _lift(variation: Floats, q: float) -> Floats:
