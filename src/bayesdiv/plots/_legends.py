@@ -38,7 +38,15 @@ def add_legend(
     parent: Axes | Figure, keys: Sequence[Key], place: str, title: str | None = None
 ) -> Legend:
     """Add a legend "below" or at the "right" of axes or a figure, or at a Matplotlib location."""
-    add = partial(parent.legend, *map(list, zip(*keys, strict=True)), title=title, **_OPTIONS)
+
+    def add(**options: Any) -> Legend:
+        # Matplotlib 3.9 drops a label that starts with an underscore, so the words come later.
+        artists = [artist for artist, _ in keys]
+        legend = parent.legend(artists, [" "] * len(keys), title=title, **_OPTIONS, **options)
+        for text, (_, label) in zip(legend.get_texts(), keys, strict=True):
+            text.set_text(label)
+        return legend
+
     if place == "right":
         if isinstance(parent, Axes):
             return add(loc="upper left", bbox_to_anchor=(1, 1), ncols=-(-len(keys) // 20))
