@@ -66,7 +66,8 @@ def peer_curves(counts: bd.Counts, cap: float) -> float | None:
 
 def peer_asymptotes(counts: bd.Counts) -> float:
     data = hillrep.AbundanceCounts(counts.abundances)
-    return seconds(lambda: [hillrep.asymptotic_hill(data, q) for q in (0, 1, 2)])
+    # One call is too quick for the processor's clock.
+    return seconds(lambda: [hillrep.asymptotic_hill(data, q) for q in (0, 1, 2) * 200]) / 200
 
 
 def against_the_peer(cap: float) -> None:

@@ -14,7 +14,7 @@ from bayesdiv._model.richness import default_cap
 
 # Values of `open_orders`: entropies of a lower order have only a lower limit, and all do at ALL.
 NONE, RICHNESS, SHANNON, ALL = 0.0, 1.0, 1.5, 2.0
-_WIDE_RATIO = 8
+_WIDE_RATIO, _SHALLOW_RATIO, _FAR_BEYOND = 8, 3, 15
 # An entropy follows richness if it gains a standard deviation, and this many nats at least, when
 # richness rises tenfold or by two standard deviations of its log.
 _FOLLOWS = 0.05
@@ -48,7 +48,9 @@ def upper_limit(problem: Problem, posterior: xr.Dataset) -> Limit | None:
             f"Richness presses against max_species = {cap:,}: that cap, not the sample, sets the "
             f"upper limit of richness{also}. Check that the cap is right."
         )
-    if high > _WIDE_RATIO * low:
+    # A light-tailed prior narrows the interval of a very shallow sample, but makes it no safer.
+    shallow = high > _FAR_BEYOND * problem.trusted.observed_species
+    if high > (_SHALLOW_RATIO if shallow else _WIDE_RATIO) * low:
         hill = np.quantile(posterior["hill"].sel(q=1), [0.025, 0.975])
         entropies = " So do the entropies." if hill[1] > _WIDE_RATIO * hill[0] else ""
         return Limit(
