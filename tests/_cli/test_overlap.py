@@ -35,7 +35,8 @@ def test_groups_give_tidy_rows(run):
 
 
 def test_the_matrix_is_square_with_a_blank_corner(run, tmp_path):
-    run(f"--sample n* --sample s1 --matrix --workers 1 -o {tmp_path / 'horn.tsv'}")
+    _, out, _ = run(f"--sample n* --sample s1 --matrix --workers 1 -o {tmp_path / 'horn.tsv'}")
+    assert out.split()[:7] == ["sample", "1", "2", "3", "1", "n1", "0.000"]
     assert (tmp_path / "horn.tsv").read_text().startswith("\tn1\tn2\ts1\nn1\t0.0\t")
     matrix = pd.read_csv(tmp_path / "horn.tsv", sep="\t", index_col=0)
     assert matrix.equals(matrix.T)

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 # More pairs than this get a line each, with these quantities.
 _IN_FULL = 6
 _BRIEF = ("shared_richness", "sorensen", "horn")
-_COLUMNS = 10
 _LEGEND = (
     "The indices are similarities: 0 if no species is shared, 1 if the communities are the same."
 )
@@ -133,15 +132,11 @@ def _matrix(args: argparse.Namespace, pairs: Overlaps, samples: Any) -> int:
 
 
 def _print_matrix(matrix: pd.DataFrame) -> None:
-    """Number the columns as the rows are, and print them a few at a time."""
-    for start in range(0, len(matrix), _COLUMNS):
-        if start:
-            print_text()
-        print_table(
-            {"sample": f"{j} {name}"}
-            | {k: f"{value:.3f}" for k, value in enumerate(row[start:][:_COLUMNS], start + 1)}
-            for j, (name, row) in enumerate(zip(matrix.index, matrix.to_numpy(), strict=True), 1)
-        )
+    """Number the columns as the rows are, since names would make them wide."""
+    print_table(
+        {"sample": f"{j} {name}"} | {str(k): f"{value:.3f}" for k, value in enumerate(row, 1)}
+        for j, (name, row) in enumerate(zip(matrix.index, matrix.to_numpy(), strict=True), 1)
+    )
 
 
 def _print_pairs(args: argparse.Namespace, table: pd.DataFrame) -> None:

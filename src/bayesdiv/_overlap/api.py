@@ -118,7 +118,7 @@ def _fit_pooled(
 
 
 def _pooled_prior(richness: Floats) -> Floats:
-    """The tail of one site's prior on N, with less preference for the fewest species.
+    """A prior on N with less preference for the fewest species than one site's.
 
     Each site adds rare species of its own, and under that prior a pool's come out too few. Below
     ten species it is 1/N again, lest a few singletons among them suggest hundreds.

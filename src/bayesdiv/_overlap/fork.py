@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import special
 
 from bayesdiv._base.grouped import Floats
 from bayesdiv._native import split as native
@@ -13,6 +14,8 @@ from bayesdiv._overlap.tallies import Tally, design_effect, sightings
 
 # The deviation of the unseen species' log odds of absence from the line through the seen ones.
 BEND = 1.0
+# How far units scatter within a site, over the distance between the sites.
+_STRETCH = 0.45
 
 
 class Fork:
@@ -71,4 +74,22 @@ class Fork:
             split.alone(split.odds(theta)) * np.where(split.counts[:, 0] > 0, 1, -1),
             *(split.edges, split.kernels, split.sharp, columns, patterns[columns], left, right),
         )
+        if self.left.units:
+            self._stretch(left, right, split.offset + theta[1], rng)
         return chunk._replace(abundance=left), chunk._replace(abundance=right)
+
+    def _stretch(
+        self, left: Floats, right: Floats, centre: Floats, rng: np.random.Generator
+    ) -> None:
+        """Scale each draw's log ratios about their centre by one random factor, in place.
+
+        The units that were taken may by chance lie nearer together, or further apart, along
+        whatever sets the sites apart. That moves all species at once, and does not average out.
+        """
+        deviation = _STRETCH * np.sqrt(1 / self.left.units + 1 / self.right.units)
+        factor = np.exp(deviation * rng.standard_normal(len(left)))
+        both = np.nonzero((left > 0) & (right > 0))
+        middle, whole = centre[both[0]], left[both] + right[both]
+        ratio = middle + factor[both[0]] * (np.log(left[both] / right[both]) - middle)
+        for side, sign in ((left, 1), (right, -1)):
+            side[both] = np.maximum(whole * special.expit(sign * ratio), 1e-300)

@@ -71,7 +71,7 @@ def comparable(samples: Mapping[str, Any]) -> tuple[dict[str, Sample], list[str]
     if few := [name for name, sample in units.items() if sample.units < _FEW_UNITS]:
         warnings.append(
             f"Fewer than {_FEW_UNITS} units in {listed(few)} say little of how clumped the species "
-            "are, so the intervals are rough. Take more units."
+            "are, so the intervals are rough, and the sites may seem too alike. Take more units."
         )
     bare = [name for name, sample in units.items() if sample.presence]
     if bare and len(bare) < len(units):

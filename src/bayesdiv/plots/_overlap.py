@@ -55,18 +55,9 @@ def overlap_profile(
 ) -> Axes:
     """Draw overlap against its order, for an `Overlap`, a `Partition`, or a mapping of them."""
     table = overlap_profile_data(result, kind, q=q, prob=prob).assign(lower_limit_only=False)
-    parts: dict[Any, Any] = {None: table}
-    if isinstance(result, Mapping):
-        parts = {name: table.xs(name, level="sample") for name in result}
-    pen, ax = Pen(parts, prob, colors, None, None), _style.axes(ax, width=width)
-    for name, part in parts.items():
-        pen.curve(ax, name, part)
-        pen.observed(ax, name, part, "Observed")
-        if name is not None:
-            whole = part[part.index % 1 == 0]
-            pen.mark(ax, name, whole.index, whole["estimate"])
+    pen = Pen(result if isinstance(result, Mapping) else [None], prob, colors, None, None)
+    pen.profiles(ax := _style.axes(ax, width=width), table)
     ax.set_ylim(0, 1.02)
-    ax.set_xlabel("Order q (weight on common species)")
     ax.set_ylabel(f"Overlap ({_TITLES.get(kind, kind.capitalize())} type)")
     return _style.finish(ax, pen.keys(), legend)
 
