@@ -98,3 +98,16 @@ def test_format_2_opens():
     ranks = fit.ranks()
     assert np.array_equal((ranks > 0).sum("rank"), fit.idata.posterior["richness"])
     assert np.allclose(special.entr(ranks).sum("rank"), fit.idata.posterior["shannon"])
+
+
+def test_format_2_opens_with_units():
+    """Never write the file again."""
+    fit = bd.load(Path(__file__).parents[1] / "data" / "format-2-units.nc")
+    assert fit.counts.names == ("oak", "ash", "elm", "yew")
+    assert fit.counts.matrix.toarray()[3].tolist() == [12, 1, 6, 0]
+    assert "out of 20 units" in repr(fit)
+    assert fit.summary().loc["shannon", "estimate"] == pytest.approx(1.0155006817267815, abs=1e-9)
+    ranks = fit.ranks()
+    assert np.array_equal((ranks > 0).sum("rank"), fit.idata.posterior["richness"])
+    # The line of the clump sizes is fitted again, by whichever optimiser SciPy now has.
+    assert np.allclose(special.entr(ranks).sum("rank"), fit.idata.posterior["shannon"], atol=1e-3)
