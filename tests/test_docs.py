@@ -11,7 +11,7 @@ import pytest
 import bayesdiv as bd
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -47,7 +47,7 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page):
 
 
 def test_the_reference_names_everything_public():
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
     members = [name for name in dir(bd.Fit) if not name.startswith("_")]
     names = [*bd.__all__, *members, *bd.theory.__all__, *bd.plots.__all__]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []

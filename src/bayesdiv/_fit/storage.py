@@ -1,7 +1,7 @@
 """Saved fits: netCDF with ArviZ's groups, and one group of bayesdiv's own.
 
 A file holds values only, never code, and needs nothing of the family to give every result. A
-change to the layout raises FORMAT and adds a migration; docs/saving.md describes it.
+change to the layout raises FORMAT and adds a migration; docs/reference/saving.md describes it.
 """
 
 from __future__ import annotations
