@@ -39,12 +39,17 @@ def test_edges_are_named(counts, phrase, open_ended, model):
         assert "at least" in repr(fit)
 
 
-def test_a_grid_that_is_reached_leaves_only_richness_open():
+def test_a_grid_that_is_reached_leaves_only_richness_open_unless_the_fit_is_bad():
+    fit = fit_in_range(TREES, bd.Dirichlet(bd.Prior("LogNormal", mu=-8, sigma=1)))
+    assert "end of the grid" in fit.warnings[0]
+    assert fit.summary().query("lower_limit_only").index.tolist() == ["richness", "unseen"]
+    # The beetles reject the log-series, and a quarter of them belong to unseen species.
     fit = fit_in_range(
         bd.example("beetles")["osa"], bd.Dirichlet(bd.Prior("LogNormal", mu=-6, sigma=1))
     )
-    assert "end of the grid" in fit.warnings[0]
-    assert fit.summary().query("lower_limit_only").index.tolist() == ["richness", "unseen"]
+    table = fit.summary().query("lower_limit_only")
+    assert table.index.tolist() == ["richness", "unseen", "shannon", "hill1"]
+    assert table["low"].tolist() == table["observed"].tolist()
 
 
 def test_a_binding_cap_is_named():

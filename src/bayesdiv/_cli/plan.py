@@ -94,7 +94,8 @@ def _print(rows: Rows, noun: str, prob: float) -> None:
         }
         for row in rows
     )
-    if any(row["quantity"] != "new_species" and row["low"] == 0 < row["high"] for row in rows):
+    efforts = (row for row in rows if row["quantity"] != "new_species")
+    if any(row["low"] == 0 < row["high"] and not row["lower_limit_only"] for row in efforts):
         print_text("Where an effort's interval starts at 0, the target may be met already.")
 
 

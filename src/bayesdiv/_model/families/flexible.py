@@ -25,7 +25,7 @@ class Flexible(BuiltIn):
     scales the bumps. Unless it is replaced, the prior on N is 1 / (N (N + 150)²).
 
     >>> Flexible(roughness=0.2).floor
-    Prior('Normal', mu=-2, sigma=1.8)
+    Prior('Normal', mu=-2.0, sigma=1.8)
     """
 
     name: ClassVar[str] = "flexible"
