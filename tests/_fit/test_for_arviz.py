@@ -21,9 +21,11 @@ def test_the_log_likelihood_is_the_truncated_negative_binomial_and_arviz_ranks_b
     assert idata.log_likelihood["times_seen"].values == pytest.approx(expected)
     with quietly():
         theirs = az.compare({name: fit.compute_log_likelihood() for name, fit in fits.items()})
+        alone = az.loo(idata)
     column = "elpd_loo" if OLD_ARVIZ else "elpd"
     ours = bd.compare_models(fits)[column]
-    assert theirs[column].to_dict() == pytest.approx(ours.to_dict(), abs=0.5)
+    assert theirs.index.tolist() == ours.index.tolist()
+    assert getattr(alone, column) == pytest.approx(ours["dirichlet"], abs=0.05)
 
 
 def test_arviz_draws_the_species_by_class_of_abundance(spider_fit):
