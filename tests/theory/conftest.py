@@ -3,6 +3,13 @@ import math
 
 import numpy as np
 import pytest
+import scipy
+
+
+@pytest.fixture
+def coarser():
+    """The factor on tolerances at 10^9 individuals, where older SciPy's binomial loses digits."""
+    return 1000 if np.lib.NumpyVersion(scipy.__version__) < "1.17.0" else 1
 
 
 @pytest.fixture

@@ -13,9 +13,9 @@ def test_expected_entropy_matches_enumeration(every_sample):
     assert theory.expected_entropy(probabilities, 4, base=2) == pytest.approx(exact)
 
 
-def test_a_huge_sample_loses_millers_amount():
+def test_a_huge_sample_loses_millers_amount(coarser):
     loss = math.log(1000) - theory.expected_entropy(1000, 10**9)
-    assert loss == pytest.approx(999 / 2e9, rel=1e-5)
+    assert loss == pytest.approx(999 / 2e9, rel=1e-5 * coarser)
 
 
 def test_split_adds_up():

@@ -64,7 +64,7 @@ def contrast(
 
     >>> import bayesdiv as bd
     >>> fit = bd.fit(bd.example("spiders")["girdled"], seed=1, progress=False)
-    >>> bd.contrast(fit, fit).loc["shannon", ["difference", "prob_greater"]].tolist()
+    >>> bd.contrast(fit, fit).loc["shannon", ["difference", "prob_greater"]].astype(float).tolist()
     [0.0, 0.5]
     """
     tail = answers.levels(prob)[1]
