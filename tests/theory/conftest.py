@@ -7,9 +7,9 @@ import scipy
 
 
 @pytest.fixture
-def coarser():
-    """The factor on tolerances at 10^9 individuals, where older SciPy's binomial loses digits."""
-    return 1000 if np.lib.NumpyVersion(scipy.__version__) < "1.17.0" else 1
+def old_scipy():
+    """The oldest SciPy's binomial keeps only about eight digits at 10^9 trials."""
+    return np.lib.NumpyVersion(scipy.__version__) < "1.17.0"
 
 
 @pytest.fixture

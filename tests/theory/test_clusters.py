@@ -38,9 +38,9 @@ def test_close_levels_sum_to_their_separate_binomials(size):
     "probabilities",
     [[1.0], [0.5, 0.25, 0.25, 0.0], [1 - 1e-12, 1e-12], theory.exponential(1000, 1.0)],
 )
-def test_clusters_hold_every_species_and_individual(probabilities, size, coarser):
+def test_clusters_hold_every_species_and_individual(probabilities, size, old_scipy):
     clusters = theory.expected_clusters(probabilities, size)
-    tolerance = 1e-11 * (coarser if size == 10**9 else 1)
+    tolerance = 1e-7 if old_scipy and size == 10**9 else 1e-11
     assert clusters.sum() == pytest.approx(len(probabilities), rel=tolerance)
     assert clusters.indices @ clusters.values == pytest.approx(size, rel=tolerance)
 

@@ -13,9 +13,9 @@ def test_expected_entropy_matches_enumeration(every_sample):
     assert theory.expected_entropy(probabilities, 4, base=2) == pytest.approx(exact)
 
 
-def test_a_huge_sample_loses_millers_amount(coarser):
+def test_a_huge_sample_loses_millers_amount(old_scipy):
     loss = math.log(1000) - theory.expected_entropy(1000, 10**9)
-    assert loss == pytest.approx(999 / 2e9, rel=1e-5 * coarser)
+    assert loss == pytest.approx(999 / 2e9, rel=1e-3 if old_scipy else 1e-5)
 
 
 def test_split_adds_up():
