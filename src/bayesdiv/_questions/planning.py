@@ -137,8 +137,7 @@ class _NewSpecies(NamedTuple):
         mean = outlook.found(sizes)
         excess = outlook.found_variance(sizes) - mean
         most = outlook.richness[:, None] - view(fit).trusted.observed_species
-        if view(fit).effort_noun == "individual":
-            most = np.minimum(most, sizes)
+        most = np.minimum(most, sizes * view(fit).problem.design.capacity)
         matched = np.rint(mean**2 / np.maximum(-excess, 1e-100))
         trials = np.minimum(np.maximum(matched, np.ceil(mean - 1e-6)), most)
         wider = excess > 1e-3 * mean

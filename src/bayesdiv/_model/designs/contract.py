@@ -17,6 +17,8 @@ class Design(Protocol):
     sample_more: ClassVar[str]
     # The number of species beyond which the default prior on N grows lighter than 1/N.
     tail_start: ClassVar[int]
+    # The most species that one unit of effort can hold.
+    capacity: ClassVar[float]
 
     @property
     def times_seen(self) -> Counts:

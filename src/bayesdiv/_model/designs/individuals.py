@@ -22,6 +22,7 @@ class IndividualsDesign:
     seen_once: ClassVar[str] = "singletons"
     sample_more: ClassVar[str] = "count more individuals"
     tail_start: ClassVar[int] = 150
+    capacity: ClassVar[float] = 1.0
     design_effect: ClassVar[float] = 1.0
     shares_of: ClassVar[str] = "individuals"
     assumptions: ClassVar[str] = (

@@ -33,6 +33,7 @@ class UnitsDesign:
     sample_more: ClassVar[str] = "survey more units"
     # Units reach across a landscape, whose rare species a few of them hardly touch.
     tail_start: ClassVar[int] = 400
+    capacity: ClassVar[float] = 1e16
 
     @cached_property
     def times_seen(self) -> Counts:
