@@ -122,7 +122,7 @@ def test_bad_priors_are_refused(make):
 
 
 def test_a_default_fit_is_silent_and_needs_no_pymc(spider_fit):
-    spider_fit()
+    spider_fit(model="mixture")  # Compiles what the default needs, which is announced.
     program = (
         "import sys, bayesdiv as bd; assert 'numpy' not in sys.modules; "
         "bd.fit(bd.example('spiders')['girdled'], seed=1); print('pymc' in sys.modules)"
