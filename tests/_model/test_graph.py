@@ -127,6 +127,8 @@ def test_compiled_levels_are_the_pymc_graph(counts, count, min_count):
 
 def test_a_point_far_out_is_rejected_without_an_exception(capfd):
     kernel = Kernel(Problem.checked(SPIDERS, "dirichlet", None, None, 1))
+    kernel.log_density(np.zeros((1, 2)))  # Compiling is announced.
+    capfd.readouterr()
     assert kernel.log_density(np.array([[0.0, -800], [0, 800]])).tolist() == [-np.inf] * 2
     assert not capfd.readouterr().err
 
