@@ -1,6 +1,7 @@
 """Wording for messages, and keeping names from a user's file as plain text."""
 
 import re
+import sys
 from collections.abc import Iterable
 
 # Control characters, line separators, bidirectional overrides, lone surrogates, and Unicode's 66
@@ -50,3 +51,9 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 def counted(number: int, noun: str) -> str:
     """Write '1 sample' or '2,000 samples'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    """Show a result's warnings on standard error."""
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

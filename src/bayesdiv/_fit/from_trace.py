@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +10,7 @@ import xarray as xr
 from bayesdiv._base.errors import InputError
 from bayesdiv._base.grouped import check_orders
 from bayesdiv._base.libraries import groups_of, quietly
+from bayesdiv._base.text import print_warnings
 from bayesdiv._fit.solve import assemble
 from bayesdiv._model.graph import graph_of
 from bayesdiv._posterior.chains import Chains
@@ -64,8 +64,8 @@ def from_trace(
         extended = set(model.named_vars) != set(graph_of(problem).named_vars)
     tune = int(posterior.attrs.get("tuning_steps", _TUNE))
     result = assemble(problem, draws, seed, tune, extended=extended)
-    for warning in result.warnings if progress else ():
-        print(f"Warning: {warning}", file=sys.stderr)
+    if progress:
+        print_warnings(result.warnings)
     return result
 
 

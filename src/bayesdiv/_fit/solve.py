@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from bayesdiv._base.errors import InputError, check_integer
 from bayesdiv._base.grouped import check_orders
+from bayesdiv._base.text import print_warnings
 from bayesdiv._model.families import DEFAULT, Family, Levels, Unavailable, main_part
 from bayesdiv._model.problem import Problem
 from bayesdiv._model.richness import TabulatedPrior
@@ -93,8 +94,8 @@ def fit(
     from bayesdiv._posterior.sampler import Settings
 
     result = solve(problem, Settings(**sampling, progress=progress), orders, graph)  # type: ignore[arg-type]
-    for warning in result.warnings if progress else ():
-        print(f"Warning: {warning}", file=sys.stderr)
+    if progress:
+        print_warnings(result.warnings)
     return result
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesdiv._base.grouped import Floats
+from bayesdiv._base.text import print_warnings
 from bayesdiv._fit.view import view
 from bayesdiv._overlap import measures
 from bayesdiv._overlap.checks import Check, assess
@@ -107,8 +107,8 @@ def solve(
     groups |= sampler.check.groups(sides, joint.flipped)
     sorensen = measures.similarity(parts["beta"][:, :1], len(sites), [0])
     warnings = [*warnings, *assess(joint, sorensen, sampler.check.p_value, faults(diagnostics, 0))]
-    for warning in warnings if progress else ():
-        print(f"Warning: {warning}", file=sys.stderr)
+    if progress:
+        print_warnings(warnings)
     return Solution(joint, weights, groups, diagnostics, warnings)
 
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from bayesdiv._base.errors import InputError, check_integer
-from bayesdiv._base.text import counted, listed, printable
+from bayesdiv._base.text import counted, listed, print_warnings, printable
 from bayesdiv._model.priors import Prior
 from bayesdiv._posterior.streams import resolve_seed
 from bayesdiv._regression import conditions
@@ -88,8 +87,8 @@ def regress(
     (effects,) = regress_each(
         fits, [parsed], covariates, **options, sampling=sampling, notes=notes, progress=progress
     )
-    for warning in effects.warnings if progress else ():
-        print(f"Warning: {warning}", file=sys.stderr)
+    if progress:
+        print_warnings(effects.warnings)
     return effects
 
 
